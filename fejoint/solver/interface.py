@@ -162,3 +162,16 @@ class Interface:
 
     def commit(self) -> None:
         self.old[:] = self.new
+
+
+def share_washer_bearing(space: Space, interfaces: list[Interface]) -> None:
+    """A washer sinks at a mean pressure on its whole area. Tilted, it bears on only a part."""
+    laws = zip(interfaces, space.problem.tractions, strict=True)
+    if not (washers := [(interface, law) for interface, law in laws if law.sinking]):
+        return
+    areas = [
+        (i.surfaces.areas.sum(), i.surfaces.areas @ (i.old[:, PRESSURE] > 0)) for i, _ in washers
+    ]
+    totals = space.comm.allreduce(np.array(areas))
+    for (washer, law), (whole, bearing) in zip(washers, totals, strict=True):
+        washer.law = law._replace(sinking=float(law.sinking / max(bearing / whole, 0.1)))

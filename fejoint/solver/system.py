@@ -9,9 +9,9 @@ from petsc4py import PETSc
 
 from fejoint.arrays import Floats, Ints
 from fejoint.laws.calling import Refusal
-from fejoint.laws.traction import DAMAGE, PRESSURE
+from fejoint.laws.traction import DAMAGE
 from fejoint.solver.dolfinx_private import petsc_matrix
-from fejoint.solver.interface import Interface
+from fejoint.solver.interface import Interface, share_washer_bearing
 from fejoint.solver.own_interface import OwnInterface
 from fejoint.solver.paths import make_bulk
 from fejoint.solver.problem import Clock
@@ -76,26 +76,12 @@ class System:
         self._trial_travel, self._trial_tightening = travel, tightening
         self.space.update_ghosts(predicted)
         self.bulk.follow_rotations(predicted)
-        self._share_washer_bearing()
+        share_washer_bearing(self.space, self.interfaces)
         for interface in self.interfaces:
             pair, pull = interface.pair, (0.0, 0.0)
             if pair.kind == "washer" and pair.fastener is not None:
                 pull = (self.tightening[pair.fastener], tightening[pair.fastener])
             interface.begin_step(self.converged, predicted, self.bulk.turns[pair.bodies[0]], pull)
-
-    def _share_washer_bearing(self) -> None:
-        """A washer sinks at a mean pressure on its whole area. Tilted, it bears on only a part."""
-        laws = zip(self.interfaces, self.space.problem.tractions, strict=True)
-        if not (washers := [(interface, law) for interface, law in laws if law.sinking]):
-            return
-        areas = [
-            (i.surfaces.areas.sum(), i.surfaces.areas @ (i.old[:, PRESSURE] > 0))
-            for i, _ in washers
-        ]
-        for (washer, law), (whole, bearing) in zip(
-            washers, self.comm.allreduce(np.array(areas)), strict=True
-        ):
-            washer.law = law._replace(sinking=float(law.sinking / max(bearing / whole, 0.1)))
 
     def aim_at(self, travel: float) -> None:
         """Change the step's end a little, keeping its pairing."""
