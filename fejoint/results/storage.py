@@ -52,7 +52,7 @@ def read_archive(path: Path, known_format: int) -> tuple[dict[str, Any], dict[st
 
 
 @contextmanager
-def locked(path: Path, patience: float = 2.0) -> Iterator[None]:
+def locked(path: Path, patience: float = 2.0, note: str = "") -> Iterator[None]:
     """Hold a lock that dies with the process. Waits a little for a killed run's to go."""
     try:
         import fcntl
@@ -71,6 +71,6 @@ def locked(path: Path, patience: float = 2.0) -> Iterator[None]:
                         "choose a folder on a file system with locks"
                     ) from None
                 if time.monotonic() > deadline:
-                    raise InputError(f"another run is writing {path.parent}") from None
+                    raise InputError(f"another run is writing {path.parent}{note}") from None
                 time.sleep(0.1)
         yield

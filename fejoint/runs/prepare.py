@@ -19,6 +19,7 @@ from fejoint.results.gauge_files import write_readings
 from fejoint.results.specimen_file import read_specimen, write_specimen
 from fejoint.results.storage import locked
 from fejoint.runs.changes import mesh_digest, refuse_changes
+from fejoint.runs.launchers import sibling_note
 from fejoint.runs.own_laws import Record, changed_law, checked_laws
 from fejoint.runs.petsc import check_options
 from fejoint.runs.summary import first_summary, write_summary
@@ -63,7 +64,7 @@ def prepared(
             if not _resumes(folder, overwrite, resume):
                 specimen()
             folder.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(locked(folder / contents.RUN_LOCK))
+            stack.enter_context(locked(folder / contents.RUN_LOCK, note=sibling_note()))
             # Ranks can outlive a killed launcher for a moment.
             with locked(folder / contents.SOLVER_LOCK):
                 if _resumes(folder, overwrite, resume):
@@ -104,6 +105,7 @@ def _resumes(folder: Path, overwrite: bool, resume: bool) -> bool:
     if not resume:
         raise InputError(
             f"{folder} already holds a run: choose another folder, or pass --resume or --overwrite"
+            + sibling_note()
         )
     return True
 

@@ -103,6 +103,19 @@ def test_srun_with_the_wrong_plugin_is_named(plugin, tasks, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(("folder", "status"), [("run$SLURM_PROCID", 0), ("run", 2)])
+def test_each_task_of_a_script_needs_its_own_folder(folder, status, tmp_path):
+    write_case(tmp_path / "c.toml", fejoint.load_case(BLOCK["case"], BLOCK["set"]))
+    line = f"{' '.join(FEJOINT)} run c.toml --set output.report=false -o {folder}"
+    (tmp_path / "task.sh").write_text(f"{line}\nexit $?\n")
+    command = ["srun", "--mpi=none", "--nodes=2", "bash", "task.sh"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == status
+    assert ("srun started 2 tasks" in done.stderr) == bool(status)
+    completed = [fejoint.RunFolder(each).completed for each in tmp_path.glob("run*")]
+    assert completed == [True] * (1 if status else 2)
+
+
 def test_runs_that_start_their_own_ranks_in_a_job_of_several_tasks(tmp_path):
     write_case(tmp_path / "c.toml", fejoint.load_case(BLOCK["case"], BLOCK["set"]))
     run = f"{' '.join(FEJOINT)} run c.toml --set output.report=false"

@@ -8,9 +8,10 @@ from types import SimpleNamespace
 import pytest
 
 import fejoint
+from fejoint.results.contents import RUN_LOCK
 from fejoint.runs import launchers, network
 
-BATCH = {"SLURM_JOB_ID": 7, "SLURM_NTASKS": 4, "SLURM_PROCID": 0, "SLURM_TASK_PID": 1}
+BATCH = {"SLURM_JOB_ID": 7, "SLURM_NTASKS": 4, "SLURM_PROCID": 0, "SLURM_TASK_PID": 2**23}
 STEP = BATCH | {"SLURM_STEP_ID": 0, "SLURM_STEP_NUM_TASKS": 4, "SLURM_PROCID": 3}
 SHELL = STEP | {"SLURM_PTY_PORT": 39879, "SLURM_PROCID": 0}
 PMIX = {"PMIX_RANK": 1, "PMIX_NAMESPACE": "slurm.pmix.7.0"}
@@ -21,11 +22,12 @@ OPEN_MPI = PMIX | {"OMPI_COMM_WORLD_SIZE": 2, "OMPI_COMM_WORLD_RANK": 1}
 def under(monkeypatch):
     """Sets a launcher's variables, and the number of ranks that MPI then finds."""
 
-    def launched(variables, seen=1):
+    def launched(variables, seen=1, program="bin/fejoint"):
         for name in [name for name in os.environ if name.startswith(("SLURM_", "PMI", "OMPI_"))]:
             monkeypatch.delenv(name)
         for name, value in variables.items():
             monkeypatch.setenv(name, str(os.getpid() if value == "own" else value))
+        monkeypatch.setattr(sys, "argv", [program])
         monkeypatch.setattr(launchers, "start_petsc", lambda: SimpleNamespace(size=seen))
 
     return launched
@@ -70,6 +72,21 @@ def test_tasks_must_be_ranks(under, variables, name, tasks, rank, tmp_path):
     with pytest.raises(fejoint.InputError, match=f"{tasks} copies of a calibration"):
         fejoint.calibrate("dobes2022/h1", {"contact.friction": (0, 1)}, tmp_path / "fit.toml")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("program", "variables"),
+    [("farm.py", STEP), ("bin/fejoint", STEP | {"SLURM_TASK_PID": os.getppid()})],
+    ids=["Python", "shell"],
+)
+def test_a_script_may_give_each_task_a_run_but_not_the_same(under, program, variables, tmp_path):
+    under(variables, program=program)
+    assert launchers.outer_world() is None
+    launchers.refuse_copies("a study")
+    (tmp_path / RUN_LOCK).touch()
+    (tmp_path / "summary.json").touch()
+    with pytest.raises(fejoint.InputError, match=r"already holds.*srun started 4 tasks.*pmi2"):
+        fejoint.run("dobes2022/h1", tmp_path)
 
 
 @pytest.mark.skipif(not network._is_own_mpich(), reason="another MPI may speak PMIx")
