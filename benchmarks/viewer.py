@@ -17,7 +17,8 @@ from playwright.sync_api import sync_playwright
 
 import fejoint
 from fejoint.meshing.build import build_specimen
-from fejoint.results.field_files import write_fields
+from fejoint.results.field_files import write_field_rows
+from fejoint.results.shared_file import Alone, all_rows
 from fejoint.runs.summary import first_summary
 
 GROUP = {
@@ -62,7 +63,7 @@ def invent_group(folder, steps=40):
         for name in filter(None, (pair.surface, pair.against)):
             on_crack[mesh.surfaces[name]] = True
 
-    folder.mkdir(parents=True)
+    (folder / "fields").mkdir(parents=True)
     slips = np.linspace(0, 4, steps)
     loads = np.tanh(slips) * np.minimum(1, 1 - (slips - 3.5))
     for step, (slip, load) in enumerate(zip(slips, loads, strict=True)):
@@ -79,7 +80,8 @@ def invent_group(folder, steps=40):
             "contact_pressure": (near > 0.99) * np.maximum(-stress[:, 0], 0),
             "crack_damage": on_crack * np.clip(near * slip**2 / 2 - 1, 0, 1),
         }
-        write_fields(folder, step, mesh, fields)
+        rows = all_rows(mesh.points), all_rows(mesh.cells)
+        write_field_rows(Alone(), folder, step, *rows, mesh.cell_body, fields)
     table, header = np.c_[slips, slips, 4e5 * loads], "slip_mm,displacement_mm,force_N"
     np.savetxt(folder / "curve.csv", table, delimiter=",", header=header, comments="")
     (folder / "case.toml").write_text(fejoint.dump_case(case))

@@ -38,7 +38,7 @@ def write_mesh(
             raise InputError(f"{folder / name} is the case's own mesh.file: choose another folder")
         refuse_existing(folder / name, overwrite)
     specimen = build_specimen(case)
-    summary = {"format": FORMAT, "title": case.title, **summarise(specimen), "warnings": []}
+    summary = {"format": FORMAT, "title": case.title, **summarise(case, specimen), "warnings": []}
     with tempfile.TemporaryDirectory() as name:
         draft = Path(name)
         _write_msh(specimen, draft / "mesh.msh")
@@ -55,7 +55,7 @@ def write_mesh(
     return summary
 
 
-def summarise(specimen: Specimen) -> dict[str, Any]:
+def summarise(case: Case, specimen: Specimen) -> dict[str, Any]:
     """Sizes and quality of the meshed part."""
     mesh = specimen.mesh
     volumes, scaled = measure(mesh)
@@ -76,7 +76,7 @@ def summarise(specimen: Specimen) -> dict[str, Any]:
         "element": _TYPES[mesh.cells.shape[1]],
         "nodes": len(mesh.points),
         "unknowns": mesh.points.size,
-        "memory_estimate_GB": memory_gb(mesh.points.size),
+        "memory_estimate_GB": memory_gb(mesh.points.size, case),
         **quality(slice(None)),
         "mirrors": specimen.mirrors,
         "clearance_mm": specimen.clearance * specimen.travel_factor,

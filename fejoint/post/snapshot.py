@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pyvista
 
 from fejoint.arrays import Bools, Floats, Ints
 from fejoint.errors import InputError
@@ -13,6 +12,7 @@ from fejoint.post.layout import TIMBER_ROLES, Layout, read_layout
 from fejoint.post.state import State
 from fejoint.results import strain
 from fejoint.results.cracking import as_energy_share
+from fejoint.results.field_files import read_field_file
 from fejoint.results.fields import STRESS_COMPONENTS, Field
 from fejoint.results.folder import RunFolder
 from fejoint.specimen import Mesh
@@ -64,7 +64,7 @@ class Snapshot:
         return first[number.ravel()]
 
     def on_mirror(self, axis: int) -> Bools:
-        tolerance = 1e-6 * np.ptp(self.points, axis=0).max()
+        tolerance = 1e-6 * max(np.ptp(column) for column in self.points.T)
         return np.abs(self.points[:, axis] - self.layout.mirrors[axis]) <= tolerance
 
 
@@ -116,22 +116,24 @@ def _bow(run: RunFolder, snapshot: Snapshot, change: Floats) -> Floats:
 def _read_file(run: RunFolder, step: int, layout: Layout, fields: dict[str, Field]) -> Snapshot:
     file, names = run.saved_steps[step], {field.array for field in fields.values()} - {""}
     try:
-        catcher = pyvista.VtkErrorCatcher(raise_errors=True, send_to_logging=False)
-        with catcher, pyvista.vtk_verbosity("off"):
-            grid = pyvista.XMLUnstructuredGridReader(file).read()
-        lacking = set(strain.ARRAYS) - set(grid.point_data)  # in a file of version 0.1.0
-        (cell_type,) = np.unique(grid.celltypes)
-        shape = BY_VTK_TYPE[cell_type]
+        stored = read_field_file(file)
+        lacking = set(strain.ARRAYS) - set(stored["PointData"])  # in a file of version 0.1.0
+        (cell_type,) = np.unique(stored["Cells"]["types"])
+        shape, cell_body = BY_VTK_TYPE[cell_type], stored["CellData"]["body"]
+        points, cells = stored["Points"]["Points"], stored["Cells"]["connectivity"]
         snapshot = Snapshot(
             layout,
             shape,
-            np.array(grid.points, dtype=float),
-            np.array(grid.cell_connectivity, dtype=np.int64).reshape(-1, len(shape.nodes)),
-            np.array(grid.cell_data["body"], dtype=np.int64),
-            {name: np.array(grid.point_data[name], dtype=float) for name in names - lacking},
+            points.astype(float),
+            cells.astype(np.int64).reshape(len(cell_body), len(shape.nodes)),
+            cell_body.astype(np.int64),
+            {name: stored["PointData"][name].astype(float) for name in names - lacking},
             fields,
         )
-    except (OSError, RuntimeError, ValueError, KeyError):
+        sizes = {len(values) for values in snapshot.arrays.values()}
+        if sizes != {len(points)} or cells.min() < 0 or cells.max() >= len(points):
+            raise ValueError("its arrays do not match")
+    except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{file} is damaged: it is not a whole fejoint field file") from None
     if snapshot.cell_body.max() >= len(layout.bodies):
         raise InputError(f"{file} has more bodies than summary.json: it is of another run")

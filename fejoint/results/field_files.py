@@ -1,18 +1,19 @@
 """The fields of each saved step, for ParaView and meshio."""
 
+import re
 import struct
-from base64 import b64encode
-from html import escape
+from base64 import b64decode, b64encode
+from html import escape, unescape
 from math import prod
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fejoint.arrays import Floats, Ints
 from fejoint.results.contents import field_files
-from fejoint.results.shared_file import Alone, Piece, Rows, all_rows, own_stretches, write_together
-from fejoint.specimen import Mesh
+from fejoint.results.shared_file import Piece, Rows, own_stretches, write_together
 from fejoint.support.files import write_text
 
 _VTK_TYPES = {27: 29, 10: 24}  # by the nodes of a cell
@@ -22,12 +23,6 @@ _OPENING = """<?xml version="1.0"?>
 <Piece NumberOfPoints="{}" NumberOfCells="{}">
 """
 _CLOSING = "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n"
-
-
-def write_fields(folder: Path, step: int, mesh: Mesh, fields: dict[str, Floats]) -> None:
-    (folder / "fields").mkdir(exist_ok=True)
-    points, cells = all_rows(mesh.points), all_rows(mesh.cells)
-    write_field_rows(Alone(), folder, step, points, cells, mesh.cell_body, fields)
 
 
 def write_field_rows(
@@ -81,6 +76,31 @@ def _pieces(comm: Any, sections: dict[str, dict[str, Rows]]) -> list[Piece]:
         text += f"</{title}>\n"
     frame.append((at, (text + _CLOSING).encode()))
     return pieces if comm.rank else pieces + frame
+
+
+def read_field_file(file: Path) -> dict[str, dict[str, NDArray[Any]]]:
+    """The arrays of each section, by name. Raises ValueError if the file is not a whole one.
+
+    VTK's own reader takes several times as long, and is slow to import.
+    """
+    text, sections = file.read_bytes(), dict[str, dict[str, NDArray[Any]]]()
+    if not text.rstrip().endswith(b"</VTKFile>"):
+        raise ValueError("it is cut short")
+    arrays: dict[str, NDArray[Any]] = {}
+    for tag in re.finditer(rb"<(\w+)([^>]*)>", text):
+        given = dict(re.findall(r'(\w+)="([^"]*)"', tag[2].decode()))
+        if "compressor" in given or given.get("format", "binary") != "binary":
+            raise ValueError("another program has stored it in another way")
+        if tag[1] != b"DataArray":
+            arrays = sections.setdefault(tag[1].decode(), {})
+            continue
+        data = b64decode(text[tag.end() : text.index(b"<", tag.end())].strip(), validate=True)
+        if int.from_bytes(data[:4], "little") != len(data) - 4:
+            raise ValueError("an array is cut short")
+        values = np.frombuffer(data, np.dtype(given["type"].lower()).newbyteorder("<"), offset=4)
+        width = int(given.get("NumberOfComponents", 1))
+        arrays[unescape(given["Name"])] = values.reshape(-1, width) if width > 1 else values
+    return sections
 
 
 def write_collection(folder: Path) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from fejoint.results import shared_file
-from fejoint.results.field_files import write_field_rows
+from fejoint.results.field_files import read_field_file, write_field_rows
 from fejoint.results.storage import read_archive, write_archive
 from tests.rigs import block, joined
 
@@ -94,7 +94,7 @@ def test_each_rank_gets_an_equal_part():
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 7])
-def test_meshio_reads_the_fields(ranks, tmp_path):
+def test_meshio_and_our_reader_read_the_fields(ranks, tmp_path):
     mesh = joined(block([0, 1, 3], [0, 1], [0, 1]), block([4, 5], [0, 1, 2, 3], [0, 1]))
     fields = {"stress": np.tile(mesh.points, 2) / 3, 'a"<b': mesh.points[:, 0] / 7}
     (tmp_path / "fields").mkdir()
@@ -111,6 +111,10 @@ def test_meshio_reads_the_fields(ranks, tmp_path):
     assert np.array_equal(grid.cell_data["body"][0], mesh.cell_body)
     for name, values in fields.items():
         assert np.array_equal(grid.point_data[name], values.astype(np.float32))
+    own = read_field_file(tmp_path / "fields/step_0003.vtu")
+    np.testing.assert_equal(own["PointData"], grid.point_data)
+    assert np.array_equal(own["Points"]["Points"], mesh.points)
+    assert np.array_equal(own["Cells"]["connectivity"], mesh.cells.ravel())
 
 
 def fail_on_rank_2(monkeypatch, number):
