@@ -16,6 +16,8 @@ from fejoint.results.contents import field_files
 from fejoint.results.shared_file import Piece, Rows, own_stretches, write_together
 from fejoint.support.files import write_text
 
+Sections = dict[str, dict[str, NDArray[Any]]]
+
 _VTK_TYPES = {27: 29, 10: 24}  # by the nodes of a cell
 _OPENING = """<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">
@@ -78,19 +80,19 @@ def _pieces(comm: Any, sections: dict[str, dict[str, Rows]]) -> list[Piece]:
     return pieces if comm.rank else pieces + frame
 
 
-def read_field_file(file: Path) -> dict[str, dict[str, NDArray[Any]]]:
+def read_field_file(file: Path) -> Sections:
     """The arrays of each section, by name. Raises ValueError if the file is not a whole one.
 
     VTK's own reader takes several times as long, and is slow to import.
     """
-    text, sections = file.read_bytes(), dict[str, dict[str, NDArray[Any]]]()
+    text, sections = file.read_bytes(), Sections()
     if not text.rstrip().endswith(b"</VTKFile>"):
         raise ValueError("it is cut short")
     arrays: dict[str, NDArray[Any]] = {}
     for tag in re.finditer(rb"<(\w+)([^>]*)>", text):
         given = dict(re.findall(r'(\w+)="([^"]*)"', tag[2].decode()))
-        if "compressor" in given or given.get("format", "binary") != "binary":
-            raise ValueError("another program has stored it in another way")
+        if given.keys() & {"compressor", "header_type"} or given.get("format") == "ascii":
+            return _saved_again(file)
         if tag[1] != b"DataArray":
             arrays = sections.setdefault(tag[1].decode(), {})
             continue
@@ -101,6 +103,24 @@ def read_field_file(file: Path) -> dict[str, dict[str, NDArray[Any]]]:
         width = int(given.get("NumberOfComponents", 1))
         arrays[unescape(given["Name"])] = values.reshape(-1, width) if width > 1 else values
     return sections
+
+
+def _saved_again(file: Path) -> Sections:
+    """A file that another program has stored in its own way."""
+    import meshio
+
+    try:
+        grid = meshio.vtu.read(file)
+        (cells,), (bodies,) = grid.cells, grid.cell_data["body"]
+    except Exception as error:  # meshio fails in many ways
+        raise ValueError(error) from None
+    types = np.array([_VTK_TYPES[cells.data.shape[1]]])
+    return {
+        "Points": {"Points": grid.points},
+        "Cells": {"connectivity": cells.data.ravel(), "types": types},
+        "PointData": grid.point_data,
+        "CellData": {"body": bodies},
+    }
 
 
 def write_collection(folder: Path) -> None:

@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+import pyvista
 from typer.testing import CliRunner
 
 from fejoint.cli import build_app
@@ -103,6 +104,15 @@ def test_cut_field_file_is_named(hexahedra, tmp_path, kept):
     file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
     with pytest.raises(InputError, match=r"step_0002.vtu is damaged"):
         stress_profile(folder, (0, 0, 10), (40, 0, 10))
+
+
+@pytest.mark.parametrize("binary", [True, False])
+def test_field_files_that_vtk_has_saved_again_are_read(hexahedra, tmp_path, binary):
+    folder = shutil.copytree(hexahedra, tmp_path / "run")
+    for file in folder.glob("fields/*.vtu"):
+        pyvista.read(file).save(file, binary=binary)
+    again, first = (stress_profile(run, (0, 0, 10), (40, 0, 10)) for run in (folder, hexahedra))
+    assert again.to_csv() == first.to_csv()
 
 
 def test_command_writes_safe_csv_and_overwrites_nothing(hexahedra, tmp_path):
