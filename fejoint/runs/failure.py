@@ -107,7 +107,10 @@ def _name(case: Case, steps: Columns, event: Event) -> tuple[str, str]:
             for (kind, area), each in zip(areas.items(), energy, strict=True)
         }
     member = max(gains, key=lambda role: sum(gains[role].values()))
-    return _kind(gains[member], reached[member]), member
+    kind = _kind(gains[member], reached[member])
+    # A moment pulls out no row and no block: its cracks along the grain split the member.
+    is_split = case.loading.type == "moment" and kind != "net tension"
+    return "splitting" if is_split else kind, member
 
 
 def _kind(energy: dict[str, float], area: dict[str, float]) -> str:

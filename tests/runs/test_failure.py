@@ -12,12 +12,12 @@ JOINT = {"timber": {"thickness": 60}, "fastener": {"diameter": 20, "rows": 2}}
 QUIET = {"output.report": False, "output.fields_every": 0}
 
 
-def described(travel, force, **areas):
+def described(travel, force, case=JOINT, **areas):
     travel, none = np.array([0.0, *travel]), np.zeros(len(travel) + 1)
     steps = {f"{kind}_timber_mm2": np.array([0.0, *area]) for kind, area in areas.items()}
     steps |= {"crack_area_mm2": sum(steps.values(), none), "open_area_mm2": none}
     curve = {"displacement_mm": travel, "slip_mm": travel, "force_N": 1e3 * np.array([0, *force])}
-    return failure.describe(fejoint.load_case(JOINT), curve, steps)
+    return failure.describe(fejoint.load_case(case), curve, steps)
 
 
 def test_a_slack_or_unloading_joint_has_not_failed():
@@ -49,6 +49,12 @@ def test_a_failure_in_the_other_direction_counts():
 def test_a_failure_is_named_after_where_its_energy_went(areas, kind):
     found = described([1, 2, 3], [20, 30, 20], **{k: [0, 0.1 * a, a] for k, a in areas.items()})
     assert (found["kind"], found["member"]) == (kind, "timber")
+
+
+def test_a_moment_pulls_out_no_block():
+    areas = {"head": [0, 0, 9], "split": [0, 1000, 12_000], "shear": [0, 100, 4000]}
+    found = described([1, 2, 3], [20, 30, 20], "ozola2021/l-shape", **areas)
+    assert (found["kind"], found["first_crack_kind"]) == ("splitting", "splitting")
 
 
 def test_a_failure_that_is_switched_off_is_named_with_its_design_check():
