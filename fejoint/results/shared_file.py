@@ -69,6 +69,9 @@ def own_stretches(
         at = (cuts - len(heads[k])).clip(0)
         first, last = at[:-1] // max(widths[k], 1), -(-at[1:] // max(widths[k], 1))
         plans.append((*cuts[comm.rank :][:2].tolist(), int(first[comm.rank]), int(last[comm.rank])))
+        if comm.size == 1:
+            outgoing[0][k] = ids, rows
+            continue
         order = np.argsort(ids, kind="stable")
         low, high = np.searchsorted(ids[order], [first, last])
         for rank in np.flatnonzero(high > low):

@@ -27,9 +27,9 @@ class Strains:
     def __init__(
         self, case: Case, mesh: Mesh, bodies: Sequence[Body], mirrors: Mapping[int, float]
     ) -> None:
-        self._mesh, self._mirrors = mesh, mirrors
+        self._mesh = mesh
         self._materials = [body_material(case, body) for body in bodies]
-        self._is_timber = [isinstance(table_of(case, body), Timber) for body in bodies]
+        is_timber = [isinstance(table_of(case, body), Timber) for body in bodies]
         shape = BY_NODE_COUNT[mesh.cells.shape[1]]
         at, weights = _gauss_rule(shape)
         self._slopes = shape.gradients(at).reshape(-1, len(shape.nodes))
@@ -41,6 +41,16 @@ class Strains:
         self._volumes = np.abs(determinants) * weights
         self._node_body = np.zeros(len(mesh.points), dtype=int)
         self._node_body[mesh.cells] = mesh.cell_body[:, None]
+        self._counts = np.bincount(mesh.cells.ravel(), None, len(mesh.points)).clip(1)[:, None]
+        tolerance = 1e-6 * np.ptp(mesh.points, axis=0).max()
+        self._on_mirrors = {
+            axis: np.abs(mesh.points[:, axis] - plane) <= tolerance
+            for axis, plane in mirrors.items()
+        }
+        self._grains = {
+            body: self._materials[body].grain.axes(mesh.points[self._node_body == body])
+            for body in np.flatnonzero(is_timber).tolist()
+        }
 
     def __call__(self, displacement: Floats) -> dict[str, Floats]:
         """xx, yy, zz, xy, yz, xz; and LL, TT, RR, LT, TR, LR, which are 0 in steel."""
@@ -58,13 +68,10 @@ class Strains:
                 strain[nodes] = axes * np.log(np.maximum(squares, 1e-12))[:, None] / 2 @ axes.mT
             else:
                 strain[nodes] = (F + F.mT) / 2 - np.eye(3)
-        tolerance = 1e-6 * np.ptp(mesh.points, axis=0).max()
-        for axis, plane in self._mirrors.items():  # the mean over both sides of it
-            on_plane = np.abs(mesh.points[:, axis] - plane) <= tolerance
+        for axis, on_plane in self._on_mirrors.items():  # the mean over both sides of it
             strain[on_plane] *= _even(axis)
-        for body in np.flatnonzero(self._is_timber).tolist():
+        for body, axes in self._grains.items():
             nodes = self._node_body == body
-            axes = self._materials[body].grain.axes(mesh.points[nodes])
             in_grain[nodes] = axes.mT @ strain[nodes] @ axes
         tensors = (tensor[:, _ROWS, _COLUMNS] for tensor in (strain, in_grain))
         return dict(zip(ARRAYS, tensors, strict=True))
@@ -79,12 +86,12 @@ class Strains:
         nodes, count = self._mesh.cells.ravel(), len(self._mesh.points)
         values = (self._to_nodes @ sampled.reshape(*sampled.shape[:2], 9)).reshape(-1, 9)
         sums = np.column_stack([np.bincount(nodes, column, count) for column in values.T])
-        return (sums / np.maximum(np.bincount(nodes, None, count), 1)[:, None]).reshape(-1, 3, 3)
+        return (sums / self._counts).reshape(-1, 3, 3)
 
     def _rotation(self, gradients: Floats, volumes: Floats) -> Floats:
         """The polar rotation of the mean deformation, as `solver.bulk.Bulk.follow_rotations`."""
         mean = np.eye(3) + np.tensordot(volumes, gradients, 2) / (volumes.sum() or 1.0)
-        for axis in self._mirrors:
+        for axis in self._on_mirrors:
             mean *= _even(axis)
         left, _, right = np.linalg.svd(mean)
         return np.asarray(left @ right)
