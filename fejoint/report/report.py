@@ -13,6 +13,7 @@ from fejoint.report.sections.overview import status_section
 from fejoint.report.sections.viewer import viewer_section
 from fejoint.results.folder import RunFolder
 from fejoint.support.page import Block, Image, Note, Section, Text, write_page
+from fejoint.support.processes import forked
 
 HOW_TO_READ = (
     "Values are nodal, and never averaged across bodies. A pointed end of a colour bar shows that "
@@ -40,8 +41,11 @@ def write_report(directory: str | os.PathLike[str], pictures: bool = True) -> Pa
     return build_report(RunFolder(directory), pictures)[0]
 
 
-def build_report(run: RunFolder, pictures: bool) -> tuple[Path, list[str]]:
-    """Writes the report, and also returns a line for each part that it lacks."""
+def build_report(run: RunFolder, pictures: bool, fork: bool = False) -> tuple[Path, list[str]]:
+    """Writes the report, and also returns a line for each part that it lacks.
+
+    With `fork`, a copy of this process writes the viewer meanwhile.
+    """
     title, status = run.case.title or run.path.resolve().name, status_section(run)
     gaps: list[str] = []
     requests: list[Request] = []
@@ -54,6 +58,7 @@ def build_report(run: RunFolder, pictures: bool) -> tuple[Path, list[str]]:
         except InputError as error:
             missing.append(_gap(gaps, f"There are no pictures: {error}"))
     with rendering(run, requests) as finish:
+        written = forked(partial(viewer_section, run, True)) if fork and requests else lambda: False
         # Matplotlib is imported here, while the pictures are being drawn.
         from fejoint.report.outline import AFTER_PICTURES, BEFORE_PICTURES, FAILURE, HEAD
 
@@ -61,7 +66,8 @@ def build_report(run: RunFolder, pictures: bool) -> tuple[Path, list[str]]:
             _sections(run, makers, gaps)
             for makers in (HEAD, BEFORE_PICTURES, FAILURE, AFTER_PICTURES)
         )
-        viewer = _sections(run, {"3D viewer": partial(viewer_section, write=bool(requests))}, gaps)
+        lacking = bool(requests) and not written()
+        viewer = _sections(run, {"3D viewer": partial(viewer_section, write=lacking)}, gaps)
         outcomes = finish()
     main, fields, cracks = _images(requests, outcomes, main_requests(run, requests))
     for problem in dict.fromkeys(str(o) for o in outcomes if isinstance(o, Exception)):

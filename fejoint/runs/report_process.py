@@ -34,16 +34,20 @@ def report_process_standing_by() -> Iterator[Callable[[Path], bool]]:
 def _serve() -> None:
     gc.disable()
     # All of the report's imports come first, so that getting ready takes one core at a time.
-    import matplotlib.backends.backend_svg  # noqa: F401
-
+    import fejoint.curves.plots
     import fejoint.report.outline
     import fejoint.viewer.page  # noqa: F401
     from fejoint.post.pictures import renderer_standing_by
-    from fejoint.report.report import write_report
+    from fejoint.report.report import build_report
+    from fejoint.results.folder import RunFolder
+    from fejoint.support import page, style
 
+    # A first page loads the fonts and compiles the template.
+    with style.chart("Slip (mm)", "Force (kN)") as axes:
+        page.render_page("", [page.Section("", [page.Image.of_figure(axes.figure)])])
     with renderer_standing_by():
         if folder := received_folder():
-            write_report(folder)
+            build_report(RunFolder(folder), pictures=True, fork=True)
     os._exit(0)
 
 

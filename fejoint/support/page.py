@@ -13,6 +13,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -143,6 +144,11 @@ def render_page(title: str, sections: Sequence[Section], subtitle: str = "") -> 
 
 def fill_template(file: Path, **values: Any) -> str:
     """A Jinja template, in which every value is escaped."""
+    return _template(file).render(**values)
+
+
+@cache
+def _template(file: Path) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(file.parent),
         autoescape=True,
@@ -153,7 +159,7 @@ def fill_template(file: Path, **values: Any) -> str:
     environment.filters["number"] = number
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["numeric_columns"] = _numeric_columns
-    return environment.get_template(file.name).render(**values)
+    return environment.get_template(file.name)
 
 
 def write_page(

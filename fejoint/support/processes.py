@@ -83,6 +83,24 @@ def started(command: Sequence[str], *, leader: bool = False) -> Iterator[Helper]
             process.kill()
 
 
+def forked(job: Callable[[], object]) -> Callable[[], bool]:
+    """Starts the job in a copy of this process. Gives a function that waits: false if it failed.
+
+    Only for a helper, which has neither threads nor MPI.
+    """
+    try:
+        child = os.fork()
+    except OSError:
+        return lambda: False
+    if child == 0:
+        try:
+            job()
+            os._exit(0)
+        finally:
+            os._exit(1)
+    return lambda: os.waitpid(child, 0)[1] == 0
+
+
 def last_line(log: IO[bytes]) -> str:
     """Of what a child has written to this file so far."""
     start = max(os.fstat(log.fileno()).st_size - 2000, 0)
