@@ -23,7 +23,7 @@ class Alone:
 
     rank, size = 0, 1
 
-    def allreduce(self, value: Any, op: Any) -> Any:
+    def allreduce(self, value: Any, op: Any = None) -> Any:
         return value
 
     def alltoall(self, values: list[Any]) -> list[Any]:
@@ -69,9 +69,6 @@ def own_stretches(
         at = (cuts - len(heads[k])).clip(0)
         first, last = at[:-1] // max(widths[k], 1), -(-at[1:] // max(widths[k], 1))
         plans.append((*cuts[comm.rank :][:2].tolist(), int(first[comm.rank]), int(last[comm.rank])))
-        if comm.size == 1:
-            outgoing[0][k] = ids, rows
-            continue
         order = np.argsort(ids, kind="stable")
         low, high = np.searchsorted(ids[order], [first, last])
         for rank in np.flatnonzero(high > low):

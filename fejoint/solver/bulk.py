@@ -4,7 +4,7 @@
 """
 
 from abc import ABC, abstractmethod
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
 
@@ -195,17 +195,28 @@ class Bulk(ABC):
 
     def follow_rotations(self, u: Floats) -> None:
         """Turn each corotated body's frame to the polar rotation of its mean deformation."""
-        for body, cells in enumerate(self.bodies):
-            if self.materials[body].kinematics != Kinematics.COROTATED:
-                continue
-            gradient = self.deformation(u, cells) @ self.axes[cells].swapaxes(-1, -2)
-            mean = self.space.comm.allreduce(np.tensordot(self.volumes[cells], gradient, 2))
+        for body, slopes in self._summed_slopes.items():
+            volume = self.volumes[self.bodies[body]].sum()
+            mean = self.space.comm.allreduce(volume * np.eye(3) + u.T @ slopes)
             for name in self.space.problem.specimen.mirrors:
                 flip = np.where(np.arange(3) == "xyz".index(name), -1.0, 1.0)
                 mean = mean + flip[:, None] * mean * flip
             left, _, right = np.linalg.svd(mean)
             if not np.allclose(left @ right, self.turns[body], rtol=0, atol=1e-14):
                 self.turns[body] = left @ right
+
+    @cached_property
+    def _summed_slopes(self) -> dict[int, Floats]:
+        """For each corotated body and node, the integral of its shape function's gradient."""
+        sums = {}
+        for body, cells in enumerate(self.bodies):
+            if self.materials[body].kinematics == Kinematics.COROTATED:
+                scaled = self.inverse[cells] @ self.axes[cells].mT
+                scaled *= self.volumes[cells][..., None, None]
+                rows = scaled.reshape(len(scaled), len(self.rule.gradients), 3)
+                sums[body] = self.space.zeros()
+                np.add.at(sums[body], self.cell_nodes[cells], self.rule.gradients.T @ rows)
+        return sums
 
     def round_off(self) -> float:
         """The force below which a residual is noise: strain is a difference of numbers near 1."""

@@ -42,6 +42,7 @@ class TangentSolver:
         self.iterations = self.factorisations = 0
         owned = system.space.owned
         self._free = ~system.fixed[:owned].ravel()
+        self._held = np.flatnonzero(~self._free)
         self._nodal = system.space.zeros()
         sizes = (3 * owned, None)
         self.operator = PETSc.Mat().createPython((sizes, sizes), self, comm=system.comm)
@@ -85,12 +86,13 @@ class TangentSolver:
 
     def mult(self, _: PETSc.Mat, x: PETSc.Vec, y: PETSc.Vec) -> None:
         """PETSc's call for y = K x."""
-        values = x.array_r
-        self._nodal.ravel()[: len(values)] = values * self._free
+        values, held, flat = x.array_r, self._held, self._nodal.ravel()
+        flat[: len(values)], flat[held] = values, 0.0
         product = self.system.action(self._nodal).ravel()[: len(values)]
         if self.system.damping:
             product += self.system.damping * self.system.damped.ravel() * values
-        y.array_w[:] = product = np.where(self._free, product, values)
+        product[held] = values[held]
+        y.array_w[:] = product
         if self.method == "reuse":
             self._directions.append(values.copy())
             self._products.append(product)

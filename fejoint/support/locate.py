@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from fejoint.arrays import Floats, Ints
 from fejoint.support.shape_functions import Shape
@@ -22,6 +21,8 @@ class Hits(NamedTuple):
 
 def locate(shape: Shape, nodes: Floats, points: Floats, reach: float = ON_SURFACE) -> Hits:
     """`nodes` is (cells, nodes, dimension). A point within `reach` of a cell is moved onto it."""
+    from scipy.spatial import KDTree  # a run starts its report's process before this slow import
+
     margin = 0.15 * np.ptp(nodes, axis=1) + reach  # a curved cell bulges past its nodes
     low, high = nodes.min(axis=1) - margin, nodes.max(axis=1) + margin
     near = KDTree(points).query_ball_point((low + high) / 2, (high - low).max(axis=1) / 2, p=np.inf)

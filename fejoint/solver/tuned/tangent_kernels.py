@@ -65,10 +65,10 @@ def cell_gradient(table: Gradients, nodes: Ints, u: Floats, out: Floats) -> None
 
 
 @leaf_kernel
-def _divergence(table: Gradients, flux: Floats, out: Floats) -> None:
-    """out[i * padded nodes + a] = Σ flux_ik dN_a/dξ_k, for a flux laid out like a gradient."""
+def _divergence(table: Gradients, flux: Floats, first: int, out: Floats) -> None:
+    """out[i * padded nodes + a] = Σ flux_ik dN_a/dξ_k for a ≥ first. The flux is as a gradient."""
     size, width = table.padded_points, table.padded_nodes
-    for a in range(0, width, _NODES_AT_ONCE):
+    for a in range(first, width, _NODES_AT_ONCE):
         x0 = x1 = x2 = x3 = y0 = y1 = y2 = y3 = z0 = z1 = z2 = z3 = spread(0.0)
         for k in range(3):
             for q in range(table.points):
@@ -91,7 +91,7 @@ def _divergence(table: Gradients, flux: Floats, out: Floats) -> None:
 def add_divergence(
     table: Gradients, nodes: Ints, flux: Floats, work: Floats, force: Floats
 ) -> None:
-    _divergence(table, flux, work)
+    _divergence(table, flux, 0, work)
     for a in range(len(nodes)):
         for i in range(3):
             force[np.uint64(nodes[a]), i] += work[np.uint64(i * table.padded_nodes + a)]
@@ -147,6 +147,7 @@ def _cell_matrix(matrix: Any, w: Any, c: Any, x: Any, entity: Any, perm: Any, da
         for column in range(9):
             places[row, column] = packed(row, column, entries) * size
     for a in range(nodes):
+        known = a - a % _NODES_AT_ONCE if entries == SYMMETRIC else 0  # from the earlier rows
         for j in range(3):
             for q in range(0, size, DOUBLES):
                 for row in range(9):
@@ -155,10 +156,12 @@ def _cell_matrix(matrix: Any, w: Any, c: Any, x: Any, entity: Any, perm: Any, da
                         entry = load(tangents, places[3 * j + k, row] + q)
                         total = multiply_add(entry, load(tables, (3 * a + k) * size + q), total)
                     store(flux, row * size + q, total)
-            _divergence(table, flux, work)
+            _divergence(table, flux, known, work)
             for b in range(nodes):
                 for i in range(3):
-                    out[a, j, b, i] = work[np.uint64(i * width + b)]
+                    out[a, j, b, i] = (
+                        out[b, i, a, j] if b < known else work[np.uint64(i * width + b)]
+                    )
 
 
 @cache
