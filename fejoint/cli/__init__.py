@@ -105,6 +105,7 @@ def build_app() -> typer.Typer:
 def main() -> None:
     single_threaded_blas()
     gc.set_threshold(100_000)  # at Python's own, collecting takes a fifth of the imports' time
+    sys.setswitchinterval(2e-4)  # or the solver would wait long for the thread that writes
     try:
         build_app()(prog_name="fejoint")
     except InputError as error:

@@ -1,6 +1,7 @@
 """Writes each converged step to the run folder. All ranks call it.
 
 They write the checkpoint and the fields together. Rank 0 writes the tables and the summary.
+A small run leaves the writing to its second core, and meanwhile solves the next step.
 """
 
 import resource
@@ -20,14 +21,17 @@ from fejoint.model.materials import table_of
 from fejoint.results import contents
 from fejoint.results.checkpoint import Row, Tables, fingerprint, write_checkpoint
 from fejoint.results.field_files import write_collection, write_field_rows
+from fejoint.results.shared_file import Alone
 from fejoint.runs.bounds import Bounds
 from fejoint.runs.rows import append_step
-from fejoint.runs.strain_field import RankStrains
+from fejoint.runs.strain_field import strains_of
 from fejoint.runs.summary import read_summary, results, write_summary
 from fejoint.solver.fields import nodal_fields
+from fejoint.solver.second_core import Job
 from fejoint.solver.state import export_state
 from fejoint.solver.state_fields import described
 from fejoint.solver.stepping import Step, Stepper
+from fejoint.solver.system import System
 from fejoint.specimen import Mesh
 from fejoint.support.files import write_text
 
@@ -39,7 +43,9 @@ class CannotWrite(Exception):
 class Recorder:
     def __init__(self, folder: Path, case: Case, stepper: Stepper, tables: Tables) -> None:
         self.folder, self.case, self.stepper, self.tables = folder, case, stepper, tables
-        self.comm = stepper.system.comm
+        self._second_core = stepper.system.space.second_core
+        self.comm: Any = Alone() if self._second_core.is_used else stepper.system.comm
+        self._unfinished: list[Job] = []
         materials = [table_of(case, body) for body in stepper.system.specimen.bodies]
         self._strengths = [m.strength if isinstance(m, Timber) else None for m in materials]
         self._counted = {"iterations": 0, "linear_iterations": 0, "factorisations": 0}
@@ -57,13 +63,14 @@ class Recorder:
         nodes, self._gauges_need_strain = self.comm.bcast(wanted)
         self._has_gauges = len(nodes) > 0
         self._under_gauges = np.flatnonzero(np.isin(space.node_ids[: space.owned], nodes))
-        self._strains = RankStrains(case, space)
+        self._strains = strains_of(case, space)
 
     def begin(self) -> None:
         self._read_gauges()  # the checkpoint can be a step ahead of the tables
         self._on_root(self._match_checkpoint)
 
     def measure(self, step: Step) -> None:
+        self.wait()
         newton, now = self.stepper.newton, perf_counter()
         totals = (newton.iterations, newton.linear.iterations, newton.linear.factorisations)
         counted = dict(zip(self._counted, totals, strict=True))
@@ -82,35 +89,50 @@ class Recorder:
             if self.comm.rank == 0:
                 self._gauges.note(len(self.tables.curve) - 1, rows)
 
-    def save(self, last: bool) -> None:
+    def save(self, last: bool, then: Job = lambda: None) -> None:
         """Fields first and tables last, so that the checkpoint is never ahead of the fields."""
         every = self.case.output.fields_every
-        if last or (every and (len(self.tables.curve) - 1) % every == 0):
-            self.save_fields()
-        if self._has_gauges:
-            self._on_root(lambda: self._gauges.write(self.tables.curve))
+        is_due = last or (every and (len(self.tables.curve) - 1) % every == 0)
+        system, (values, rows) = self.stepper.system, export_state(self.stepper)
+        if is_beside := self._second_core.is_used:
+            system = system.frozen()
+            rows = {name: (ids, array.copy()) for name, (ids, array) in rows.items()}
 
-        def write() -> None:
-            values, rows = export_state(self.stepper)
+        def write_state() -> None:
             write_checkpoint(self.comm, self.folder, self._run, values, rows, self.tables)
             if self.comm.rank == 0:
                 self._kept = self._lengths()
                 self._write_tables()
                 self._write_summary("running")
 
-        self._together(write)
+        def write() -> None:
+            if is_due:
+                self.save_fields(system)
+            if self._has_gauges:
+                self._on_root(lambda: self._gauges.write(self.tables.curve))
+            self._together(write_state)
+            then()
+
+        self._unfinished.append(self._second_core.start(write))
+        if last or not is_beside:
+            self.wait()
+
+    def wait(self) -> None:
+        """Until the last step is on the disk."""
+        while self._unfinished:
+            self._unfinished.pop()()
 
     def lacks_fields(self) -> bool:
         step = len(self.tables.curve) - 1
         lacking = self.comm.rank == 0 and step > 0 and step not in contents.field_files(self.folder)
         return bool(self.comm.bcast(lacking))
 
-    def save_fields(self) -> None:
-        system, step = self.stepper.system, len(self.tables.curve) - 1
-        space, part, own = system.space, system.space.part, system.space.ascending
+    def save_fields(self, system: System) -> None:
+        space, step = system.space, len(self.tables.curve) - 1
+        part, own = space.part, space.ascending
         fields = nodal_fields(system, self._strengths)
         fields |= {name: values[own] for name, values in self._strains(system.u).items()}
-        if states := described(system, fields, self._summary.get("states")):
+        if states := described(self.comm, system, fields, self._summary.get("states")):
             self._summary["states"] = states
         points = space.node_ids[own], part.points[own]
         mesh = points, (space.cell_ids, space.node_ids[part.cells]), part.cell_body
@@ -171,7 +193,7 @@ class Recorder:
         totals = {name: sum(row[name] for row in self.tables.steps) for name in self._counted}
         summary["sizes"] |= totals | {"steps": max(len(self.tables.curve) - 1, 0)}
         summary["sizes"]["ranks"] = self.comm.size
-        seconds, earlier = self.stepper.stopwatch.seconds, self._earlier_timings
+        seconds, earlier = dict(self.stepper.stopwatch.seconds), self._earlier_timings
         summary["timings"] = {
             phase: earlier.get(phase, 0.0) + seconds.get(phase, 0.0) for phase in earlier | seconds
         }

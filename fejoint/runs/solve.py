@@ -5,6 +5,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 from mpi4py import MPI
@@ -102,6 +103,8 @@ def _solve(
         case: Case = comm.bcast(RunFolder(folder).case if root else None)
         problem = build_problem(case, read_specimen(folder / "specimen.npz")) if root else None
         space, laws = Space(comm, problem), make_laws(case, sources)
+        held.callback(space.second_core.close)
+        space.second_core.is_used &= not laws  # one that crashes must find the last step saved
         space.problem = with_own_laws(space.problem, laws)
         system = System(space)
         system.warnings += dict.fromkeys(note for law in laws.values() for note in law.notes)
@@ -112,16 +115,17 @@ def _solve(
         tables = _restore(folder, stepper)
         recorder = Recorder(folder, case, stepper, tables)
 
+    def announce(state: Progress) -> None:
+        if root:
+            log(folder, f"{state}, {tables.steps[-1]['iterations']} iterations")
+            show(state)
+
     def record(step: Step) -> bool:
         with stopwatch("output"):
             recorder.measure(step)
-            last = stepper.finished or has_failed(case, tables)
-            recorder.save(last)
-        if root:
-            at = stepper.position
+            last, at = stepper.finished or has_failed(case, tables), stepper.position
             state = Progress(len(tables.curve) - 1, at.slip, at.force, stepper.share_done())
-            log(folder, f"{state}, {tables.steps[-1]['iterations']} iterations")
-            show(state)
+            recorder.save(last, partial(announce, state))
         if not last and (reason := interruption()):
             raise Stalled(reason)
         return last
@@ -142,8 +146,10 @@ def _solve(
                             break
             except Stalled as reason:
                 status = f"stopped: {reason}"
+            finally:
+                recorder.wait()
             if recorder.lacks_fields() and stepper.return_to_converged():
-                recorder.save_fields()
+                recorder.save_fields(system)
         except CannotWrite as reason:
             status = f"stopped: {reason}"
     petsc = ".".join(map(str, PETSc.Sys.getVersion()))

@@ -9,7 +9,15 @@ from fejoint.results.strain import Strains
 from fejoint.solver.space import Space
 
 
-class RankStrains(Strains):
+def strains_of(case: Case, space: Space) -> Strains:
+    """On one rank it makes no call to MPI."""
+    if space.comm.size > 1:
+        return _RankStrains(case, space)
+    layout = layout_of(space.problem.specimen)
+    return Strains(case, space.part, layout.bodies, layout.mirrors)
+
+
+class _RankStrains(Strains):
     """Takes the displacements of all local nodes, and is right at the owned ones."""
 
     def __init__(self, case: Case, space: Space) -> None:

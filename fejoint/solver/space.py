@@ -14,6 +14,7 @@ from fejoint.arrays import Bools, Floats, Ints
 from fejoint.solver.dolfinx_private import fixed_partitioner, from_vtk_order
 from fejoint.solver.partition import cell_ranks
 from fejoint.solver.problem import Problem
+from fejoint.solver.second_core import MOST_UNKNOWNS, SecondCore
 from fejoint.solver.shares import Faces, Holding, Share, deal
 from fejoint.specimen import Mesh
 
@@ -37,6 +38,7 @@ class Space:
 
         own_map = self.functions.dofmap.index_map
         self.owned: int = own_map.size_local
+        self.second_core = SecondCore(comm.size == 1 and 3 * self.owned <= MOST_UNKNOWNS)
         ids = np.empty(self.owned + own_map.num_ghosts, dtype=np.int64)
         ids[self.cell_nodes] = mesh.geometry.input_global_indices[geometry_nodes]
         share = _receive(comm, problem, Holding(self.cell_ids, ids, self.owned))

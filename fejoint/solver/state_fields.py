@@ -25,7 +25,7 @@ def surface_fields(system: System, law: Law, kind: str) -> dict[str, slice]:
     }
 
 
-def described(system: System, fields: dict[str, Floats], earlier: Any) -> dict[str, Any]:
+def described(comm: Any, system: System, fields: dict[str, Floats], earlier: Any) -> dict[str, Any]:
     """For each state field: where it lives, and each component's range over the saved steps.
 
     All ranks call it with their own rows of the fields, and rank 0 with what it said `earlier`.
@@ -47,7 +47,7 @@ def described(system: System, fields: dict[str, Floats], earlier: Any) -> dict[s
         ranges = np.column_stack([low, high]).tolist()
         bodies = sorted({*map(int, bodies), *states.get(name, {}).get("bodies", ())})
         states[name] = {"surface": surface, "bodies": bodies, "ranges": ranges}
-    return system.comm.allreduce(states, op=_widest) if states else {}
+    return comm.allreduce(states, op=_widest) if states else {}
 
 
 def _widest(one: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:

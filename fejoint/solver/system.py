@@ -1,6 +1,8 @@
 """The discrete equilibrium equations: residual, tangent action and tangent matrix."""
 
+from copy import copy
 from itertools import chain
+from typing import Self
 
 from mpi4py import MPI
 
@@ -38,6 +40,7 @@ class System:
             nodes, here = space.locate(support.nodes)
             self.fixed[nodes[here], support.component] = True
             self.rate[nodes[here], support.component] = support.rate
+        self._driven = np.flatnonzero(self.rate[: space.owned])
         self._gauge = space.zeros()
         nodes, here = space.locate(self.specimen.slip.nodes)
         np.add.at(self._gauge, nodes[here], self.specimen.slip.weights[here])
@@ -66,8 +69,7 @@ class System:
 
     def force_scale(self) -> float:
         """The size of the forces carried: by the supports, or else by the contacts."""
-        owned = self.space.owned
-        reactions = np.abs(self.force[:owned][self.rate[:owned] != 0]).sum()
+        reactions = np.abs(self.force.take(self._driven)).sum()
         contacts = [np.abs(i.forces.sum(axis=0)).max() for i in self.interfaces]
         return float(self.comm.allreduce(np.array([reactions, *contacts])).max())
 
@@ -201,6 +203,16 @@ class System:
         for interface in self.interfaces:
             interface.new[:] = interface.old
         return True
+
+    def frozen(self) -> Self:
+        """A copy to take fields from, which further steps leave as it is."""
+        system, bulk = copy(self), copy(self.bulk)
+        bulk.new, bulk.stresses, bulk.turns = map(np.copy, (bulk.new, bulk.stresses, bulk.turns))
+        system.u, system.bulk = self.u.copy(), bulk
+        system.interfaces = [copy(interface) for interface in self.interfaces]
+        for interface in system.interfaces:
+            interface.new = interface.new.copy()
+        return system
 
     def close(self) -> None:
         if self._matrix is not None:

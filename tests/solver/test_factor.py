@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from fejoint.solver.second_core import SecondCore
 from fejoint.solver.tuned.frontal.factor import Factor
 from fejoint.solver.tuned.frontal.tree import analyse, operations
 
@@ -24,9 +25,9 @@ def random_matrix(count, links, random):
     return graph, rows, columns, blocks * (sizes[rows] * sizes[columns])[:, None, None]
 
 
-def factor_of(graph, order, shared=NONE, compact=False):
+def factor_of(graph, order, shared=NONE, compact=False, threads=False):
     tree = analyse(graph.indptr, graph.indices, order, shared)
-    return Factor(MPI.COMM_SELF, tree, graph.shape[0], compact)
+    return Factor(MPI.COMM_SELF, tree, graph.shape[0], compact, SecondCore(threads))
 
 
 @pytest.mark.parametrize(("compact", "tolerance"), [(False, 2e-5), (True, 1e-3)])
@@ -38,7 +39,9 @@ def test_solution_matches_a_dense_solve(count, links, shared, compact, tolerance
     random = np.random.default_rng(count + links)
     graph, rows, columns, blocks = random_matrix(count, links, random)
     nodes = random.permutation(count)
-    factor = factor_of(graph, nodes[shared:], nodes[:shared], compact)
+    factor = factor_of(
+        graph, nodes[shared:], nodes[:shared], compact, threads=compact and not shared
+    )
     where, forces = factor.locate(rows, columns), random.normal(size=(count, 3))
     assert factor.eliminate([(where, 7 * blocks)])  # nothing of it may remain
     assert factor.eliminate([(where, 0.25 * blocks), (where, 0.75 * blocks)])

@@ -9,7 +9,7 @@ from numba.extending import register_jitable
 
 # Every fast-math licence except those that would hide a NaN.
 FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
-_OPTIONS: dict[str, Any] = {"fastmath": FAST_MATH, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"fastmath": FAST_MATH, "error_model": "numpy", "nogil": True}
 
 
 def _working_cache() -> tuple[ModuleType | None, str | None]:

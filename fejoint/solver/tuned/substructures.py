@@ -9,11 +9,14 @@ from scipy import sparse
 from fejoint.arrays import Floats, Ints, Singles
 from fejoint.solver.system import System
 from fejoint.solver.tuned.bulk import TunedBulk
-from fejoint.solver.tuned.frontal.factor import Factor, Located
+from fejoint.solver.tuned.frontal.elimination import Located
+from fejoint.solver.tuned.frontal.factor import Factor
 from fejoint.solver.tuned.frontal.tree import Tree, analyse, operations
 from fejoint.support.stopwatch import Stopwatch
 
-_STALE_ORDER = 1.15  # new couplings may raise the operations this much before nodes are reordered
+# Nodes are reordered once new couplings have added both this share of operations,
+_STALE_ORDER = 0.15
+_ORDERING_COST = 4e5  # and this many for each node: the time of finding an order
 _SPARE_ROOM = 1.25  # couplings planned for, over those now near
 
 
@@ -97,7 +100,9 @@ class Substructures:
         self._nodal = np.zeros((count, 3), dtype=np.float32)
 
         tree = self._dissect(graph, np.flatnonzero(used & (users[:, 0] == 1)), shared, reorder)
-        self._factor = factor = Factor(self.comm, tree, count, self._compact)
+        self._factor = factor = Factor(
+            self.comm, tree, count, self._compact, self.space.second_core
+        )
         owned = np.arange(self.space.owned)
         cells_at = factor.locate(self._rows, cells.indices)
         diagonal_at = factor.locate(owned, owned)
@@ -111,7 +116,8 @@ class Substructures:
             still = self._order[np.isin(self._order, inner)]
             order = np.concatenate([still, np.setdiff1d(inner, still)])
             tree = analyse(graph.indptr, graph.indices, order, shared)
-            if operations(tree) <= _STALE_ORDER * self._operations:
+            allowed = max(_STALE_ORDER * self._operations, _ORDERING_COST * len(inner))
+            if operations(tree) <= self._operations + allowed:
                 return tree
         self._order = inner[_nested_dissection(graph[inner][:, inner])] if len(inner) else inner
         tree = analyse(graph.indptr, graph.indices, self._order, shared)

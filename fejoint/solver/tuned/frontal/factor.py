@@ -1,25 +1,17 @@
-"""The numbers of a factorisation. LAPACK eliminates each front."""
+"""The numbers of a factorisation, and their division among ranks and cores."""
 
-from typing import NamedTuple
+from functools import partial
 
 from mpi4py import MPI
 
 import numpy as np
-from scipy.linalg.blas import sgemm
-from scipy.linalg.lapack import sgetrf, sgetri
 
 from fejoint.arrays import Floats, Ints, Singles
+from fejoint.solver.second_core import SecondCore
 from fejoint.solver.tuned.frontal import assembly, substitution
-from fejoint.solver.tuned.frontal.tree import Tree, places_of
+from fejoint.solver.tuned.frontal.elimination import Fronts, Located, eliminate, pass_on, values_of
+from fejoint.solver.tuned.frontal.tree import Tree, best_branch, places_of
 from fejoint.solver.tuned.simd import SINGLES
-
-
-class Located(NamedTuple):
-    """Where a list of blocks goes. Front f takes the blocks `order[starts[f] : starts[f + 1]]`."""
-
-    starts: Ints
-    order: Ints
-    targets: Ints  # (blocks, 2): the first entry in its front, and the column stride
 
 
 class Factor:
@@ -28,16 +20,21 @@ class Factor:
     Each rank eliminates its own nodes. All then eliminate the shared ones, and divide the work on
     their updates. Rows are swapped only within a front, which is enough for a nearly definite
     matrix. A `compact` factor rounds L and U to 16 bits: a solve takes as long as reading them.
+
+    The second core, where it is used, eliminates one branch of the tree.
     """
 
-    def __init__(self, comm: MPI.Comm, tree: Tree, node_count: int, compact: bool) -> None:
-        self.comm, self.tree = comm, tree
+    def __init__(
+        self, comm: MPI.Comm, tree: Tree, node_count: int, compact: bool, second_core: SecondCore
+    ) -> None:
+        self.comm, self.tree, self._both = comm, tree, second_core.both
+        self._branch = best_branch(tree) if second_core.is_used else range(0)
         self._places = places_of(tree.nodes, node_count)
         self._front_of = np.repeat(np.arange(len(tree.parent)), np.diff(tree.pivots))
         self._k, self._m = k, m = 3 * np.diff(tree.pivots), 3 * np.diff(tree.border_start)
         self._stored = substitution.room_for(k, m, compact)
         self._work = np.empty((2, (k + m).max() + SINGLES), dtype=np.float32)
-        self._fronts = _on_two_stacks(tree.parent.tolist(), ((k + m) ** 2).tolist())
+        self._room = _on_two_stacks(tree.parent.tolist(), ((k + m) ** 2).tolist(), self._branch)
 
     def locate(self, rows: Ints, columns: Ints) -> Located | None:
         """For the blocks between these nodes; None if one has no room."""
@@ -53,37 +50,25 @@ class Factor:
 
     def eliminate(self, parts: list[tuple[Located, Floats]]) -> bool:
         """Factorise the sum of these (blocks, 3, 3); false if a pivot is zero. Collective."""
-        tree, begun = self.tree, np.zeros(len(self._k), dtype=bool)
+        tree, branch, count = self.tree, self._branch, len(self._k)
+        fronts = Fronts(*self._room, np.zeros(count, bool), np.zeros(count, bool), tuple(parts))
+        run = partial(eliminate, tree, fronts, self._stored)
 
-        def values_of(front: int) -> Singles:
-            values = self._fronts[front]
-            if not begun[front]:
-                begun[front] = True
-                values.fill(0.0)
-                for (starts, order, targets), blocks in parts:
-                    own = order[starts[front] : starts[front + 1]]
-                    assembly.add_blocks(own, targets, blocks, values)
-            return values
+        def own(first: int, end: int) -> None:
+            if first < end:
+                run(first, end, 0, 1)
+                pass_on(tree, fronts, end - 1)
 
-        regular = True
-        for front, above in enumerate(tree.parent[:-1].tolist()):
-            k, m, values = int(self._k[front]), int(self._m[front]), values_of(front)
-            columns, update = slice(0, m), values[k * (k + 2 * m) :]
-            if front >= tree.first_shared:
-                self.comm.Allreduce(MPI.IN_PLACE, values[: k * (k + 2 * m)])
-                columns = slice(*(m * (self.comm.rank + end) // self.comm.size for end in (0, 1)))
-            lu, swaps, singular = sgetrf(values[: k * k].reshape(k, k).T, overwrite_a=True)
-            inverse = sgetri(lu, swaps, lwork=64 * k, overwrite_lu=True)[0]
-            regular &= not singular
-            if m:
-                lower = values[k * k : k * (k + m)].reshape(k, m).T
-                upper = values[k * (k + m) : k * (k + 2 * m)].reshape(m, k).T
-                upper[:] = sgemm(1.0, inverse, upper)
-                if (share := update.reshape(m, m)[columns].T).size:
-                    sgemm(-1.0, lower, upper[:, columns], 1.0, share, overwrite_c=True)
-                assembly.pass_update(tree, front, update, values_of(above))
-            substitution.keep(self._stored, front, k, m, values)
-        return bool(self.comm.allreduce(regular, op=MPI.LAND))
+        if branch:
+            self._both(partial(own, 0, branch.start), partial(run, branch.start, branch.stop, 0, 1))
+            pass_on(tree, fronts, branch[-1])
+        own(branch.stop, tree.first_shared)
+        for front in range(tree.first_shared, count - 1):
+            k, m = self._k[front], self._m[front]
+            self.comm.Allreduce(MPI.IN_PLACE, values_of(tree, fronts, front)[: k * (k + 2 * m)])
+            run(front, front + 1, self.comm.rank, self.comm.size)
+            pass_on(tree, fronts, front)
+        return not self.comm.allreduce(fronts.singular.any(), op=MPI.LOR)
 
     def solve(self, forces: Singles) -> Singles:
         """For the sum of all ranks' nodal forces. Unused nodes get any value. Collective."""
@@ -97,14 +82,15 @@ class Factor:
         return x.reshape(-1, 3).take(self._places, axis=0) if len(x) else forces
 
 
-def _on_two_stacks(parents: list[int], sizes: list[int]) -> list[Singles]:
-    """Room for each front, from its first child's end to its own.
+def _on_two_stacks(parents: list[int], sizes: list[int], apart: range) -> tuple[Singles, Ints]:
+    """Room for the fronts, and where each lies from its first child's end to its own.
 
     A front and its parent are on different stacks, so each frees its room in reverse order.
+    The fronts of the branch `apart` have two more to themselves.
     """
-    sides, tops, needed = [0] * len(parents), [0, 0], [0, 0]
+    sides, tops, needed = [0] * len(parents), [0] * 4, [0] * 4
     for front in range(len(parents) - 2, -1, -1):
-        sides[front] = 1 - sides[parents[front]]
+        sides[front] = 1 - sides[parents[front]] % 2 + 2 * (front in apart)
     starts: dict[int, int] = {len(parents) - 1: 0}
     for front, above in enumerate(parents[:-1]):
         for begun in (front, above):
@@ -113,5 +99,6 @@ def _on_two_stacks(parents: list[int], sizes: list[int]) -> list[Singles]:
                 tops[sides[begun]] += sizes[begun]
         needed = [max(pair) for pair in zip(needed, tops, strict=True)]
         tops[sides[front]] -= sizes[front]
-    stacks = [np.empty(size, dtype=np.float32) for size in needed]
-    return [stacks[side][starts[front] :][: sizes[front]] for front, side in enumerate(sides)]
+    bottoms = np.cumsum([0, *needed])
+    places = np.array([starts[front] for front in range(len(parents))]) + bottoms[sides]
+    return np.empty(bottoms[-1], dtype=np.float32), places

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fejoint.arrays import Ints
+from fejoint.arrays import Floats, Ints
 from fejoint.solver.tuned.compiled import kernel, leaf_kernel
 
 # A front joins its parent while the zeros that this stores, in blocks, stay under the sum of:
@@ -81,8 +81,22 @@ def _in_chains(tree: Tree) -> Tree:
 
 def operations(tree: Tree) -> float:
     """Floating-point operations of the elimination."""
+    return float(_operations_by_front(tree).sum())
+
+
+def _operations_by_front(tree: Tree) -> Floats:
     k, m = 3.0 * np.diff(tree.pivots), 3.0 * np.diff(tree.border_start)
-    return float((2 * k * (k * k / 3 + k * m + m * m)).sum())
+    return 2 * k * (k * k / 3 + k * m + m * m)
+
+
+def best_branch(tree: Tree) -> range:
+    """The subtree that saves most if it is eliminated at the same time as the fronts before it."""
+    firsts = list(range(len(tree.parent)))
+    for front, above in enumerate(tree.parent[:-1].tolist()):
+        firsts[above] = min(firsts[above], firsts[front])
+    before = np.append(0.0, np.cumsum(_operations_by_front(tree)))
+    top = int(np.minimum(before[firsts], before[1:] - before[firsts]).argmax())
+    return range(firsts[top], top + 1)
 
 
 @leaf_kernel
@@ -146,12 +160,15 @@ def _merge_columns(parent: Ints, heights: Ints) -> Ints:
 
 @kernel
 def _postorder(parent: Ints) -> Ints:
-    """New numbers that keep each subtree together. Parents must already follow their children."""
+    """New numbers that keep each subtree together, with the largest of a front's children last.
+
+    Parents must already follow their children.
+    """
     sizes = np.ones(len(parent), np.int64)
     for front in range(len(parent) - 1):
         sizes[parent[front]] += sizes[front]
     rank, free = sizes - 1, sizes - 2
-    for front in range(len(parent) - 2, -1, -1):
+    for front in np.argsort(-sizes)[1:]:
         rank[front] = free[parent[front]]
         free[front] = rank[front] - 1
         free[parent[front]] -= sizes[front]

@@ -1,0 +1,36 @@
+"""A thread that takes jobs off a small run, for which a second rank costs more than it gains."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+MOST_UNKNOWNS = 50_000  # a larger model is better served by ranks
+
+Job = Callable[[], object]
+
+
+class SecondCore:
+    """A job that the thread has not begun is done by the caller, so a busy machine costs little.
+
+    Jobs are the same whoever does them, and so are the results. They must not call MPI.
+    """
+
+    def __init__(self, is_used: bool) -> None:
+        self.is_used = is_used
+        self._thread = ThreadPoolExecutor(1, "fejoint")
+
+    def start(self, job: Job) -> Job:
+        """Gives a function, to be called once, that ends with the job done or with its error."""
+        if not self.is_used:
+            return job
+        future = self._thread.submit(job)
+        return lambda: job() if future.cancel() else future.result()
+
+    def both(self, first: Job, second: Job) -> None:
+        finish = self.start(second)
+        try:
+            first()
+        finally:
+            finish()
+
+    def close(self) -> None:
+        self._thread.shutdown(cancel_futures=True)
