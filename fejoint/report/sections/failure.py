@@ -12,6 +12,11 @@ from fejoint.support.page import Block, Headline, Image, Note, Section, Table, T
 
 Areas = dict[tuple[str, str], Floats]
 
+SMEARED = (
+    "Smeared cracks can join up obliquely, from hole to hole, where real fibres would bridge "
+    "them. Far from the joint they run in long cells. Trust the peak more than the curve after it."
+)
+
 
 def failure_section(run: RunFolder) -> Section | None:
     failure, areas = failure_of(run), cracked_areas(run)
@@ -24,6 +29,8 @@ def failure_section(run: RunFolder) -> Section | None:
         blocks.append(Headline(items))
     if areas:
         blocks += [_area_chart(run, areas), _area_table(run, areas)]
+    if failure and any(wood and wood.has_damage for wood in (run.case.timber, run.case.middle)):
+        blocks.append(Text(SMEARED))
     if areas and (viscous := _viscous_work(run)):
         blocks.append(viscous)
     return Section("Failure", blocks)

@@ -75,11 +75,10 @@ def eliminate(
         fronts.singular[front] = not _invert(values, k)
         if m:
             lower, upper, update = values[k * k :], values[k * (k + m) :], values[k * (k + 2 * m) :]
-            _add_product(k, k, m, 1.0, values, upper[: k * m].copy(), 0.0, upper)
+            _add_product((k, k, m), 1.0, values, upper[: k * m].copy(), 0.0, upper)
             left, right = m * share // shares, m * (share + 1) // shares
-            _add_product(
-                m, k, right - left, -1.0, lower, upper[k * left :], 1.0, update[m * left :]
-            )
+            upper, update = upper[k * left :], update[m * left :]
+            _add_product((m, k, right - left), -1.0, lower, upper, 1.0, update)
         keep(stored, front, k, m, values)
         if front < end - 1:
             pass_on(tree, fronts, front)
@@ -97,34 +96,11 @@ def _invert(matrix: Singles, size: int) -> bool:
 
 @kernel
 def _add_product(
-    rows: int,
-    inner: int,
-    columns: int,
-    factor: float,
-    a: Singles,
-    b: Singles,
-    kept: float,
-    c: Singles,
+    shape: tuple[int, int, int], factor: float, a: Singles, b: Singles, kept: float, c: Singles
 ) -> None:
-    """C = factor A B + kept C, for matrices stored by columns."""
-    sizes, factors = (
-        np.array([rows, inner, columns], np.int32),
-        np.array([factor, kept], np.float32),
-    )
-    plain = np.array([ord("N")], np.uint8).ctypes
+    """C = factor A B + kept C, for matrices stored by columns. A is (m, k), and B (k, n)."""
+    sizes, plain = np.array(shape, np.int32), np.array([ord("N")], np.uint8).ctypes
+    factors = np.array([factor, kept], np.float32)
     m, k, n = sizes.ctypes, sizes[1:].ctypes, sizes[2:].ctypes
-    _sgemm(
-        plain,
-        plain,
-        m,
-        n,
-        k,
-        factors.ctypes,
-        a.ctypes,
-        m,
-        b.ctypes,
-        k,
-        factors[1:].ctypes,
-        c.ctypes,
-        m,
-    )
+    alpha, beta = factors.ctypes, factors[1:].ctypes
+    _sgemm(plain, plain, m, n, k, alpha, a.ctypes, m, b.ctypes, k, beta, c.ctypes, m)
