@@ -26,9 +26,12 @@ def test_a_run_gets_its_pictures_with_or_without_it(works, plain, tmp_path, monk
     case = fejoint.load_case(plain[0], ["output.pictures=true", "loading.slip=0.05"])
     run = fejoint.run(case, tmp_path / "run")
     assert run.completed
+    viewer = (run.path / "viewer.html").read_bytes()
     assert not [warning for warning in run.summary["warnings"] if "report" in warning]
     assert "data:image/png" in (run.path / "report.html").read_text()
     assert (run.path / "pictures/sigma_x.png").exists()
+    assert "viewer.html" in (run.path / "report.html").read_text()
+    assert fejoint.write_viewer(run.path, tmp_path / "again.html").path.read_bytes() == viewer
     assert children() == before
 
 
