@@ -134,8 +134,11 @@ def test_no_flipped_bit_changes_a_checkpoint_unnoticed(tmp_path):
             assert repr(read_archive(file, 1)) == expected
 
 
-def test_another_runs_checkpoint_is_refused(plain, hard, killed):
-    shutil.copy(hard[1] / "checkpoint.npz", killed)
+def test_another_runs_checkpoint_is_refused(plain, killed, tmp_path_factory):
+    other = fejoint.load_case(plain[0], ["loading.slip=0.05", "output.report=false"])
+    shutil.copy(
+        fejoint.run(other, tmp_path_factory.mktemp("other")).path / "checkpoint.npz", killed
+    )
     refused(plain[0], killed, "belongs to another case", resume=True)
 
 

@@ -1,5 +1,7 @@
 """A small run's second core changes when things are done, and nothing else."""
 
+import os
+import signal
 import threading
 import time
 
@@ -9,6 +11,7 @@ import fejoint
 from fejoint.runs.recorder import Recorder
 from fejoint.solver import space
 from fejoint.solver.second_core import SecondCore
+from tests.runs.processes import difference
 
 
 def test_a_late_writer_writes_the_same_files(plain, tmp_path, monkeypatch):
@@ -29,6 +32,24 @@ def test_a_late_writer_writes_the_same_files(plain, tmp_path, monkeypatch):
     assert len(alone.saved_steps) > 3
     for file in (*alone.saved_steps.values(), alone.path / "curve.csv"):
         assert (beside.path / file.relative_to(alone.path)).read_bytes() == file.read_bytes()
+
+
+def test_a_signal_waits_for_the_step_that_is_being_written(plain, tmp_path, monkeypatch):
+    def interrupted(recorder, system, save=Recorder.save_fields):
+        if len(recorder.tables.curve) == 3:
+            os.kill(os.getpid(), signal.SIGINT)
+            time.sleep(0.5)  # while the solver gives up its next step
+        save(recorder, system)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Recorder, "save_fields", interrupted)
+        fejoint.run(plain[0], tmp_path)
+    stopped = fejoint.RunFolder(tmp_path)
+    assert stopped.summary["status"] == "stopped: interrupted by Ctrl-C"
+    assert list(stopped.saved_steps) == list(stopped.steps["step"])
+    assert stopped.summary["sizes"]["steps"] == max(stopped.saved_steps) >= 2
+    fejoint.run(plain[0], tmp_path, resume=True)
+    assert difference(tmp_path, plain[1]) < 1e-3
 
 
 def test_the_caller_does_a_job_that_the_busy_thread_has_not_begun():

@@ -3,11 +3,15 @@
 At the `count`-th `event` on `rank`, it raises an error, or writes its pid to the file `paused` and
 waits until that file is gone. An event is "forces", or the name of a file about to be put in place.
 With `layout`, each rank also writes what it holds of the model.
+
+A small run's thread writes one step while the next is solved. Here the solver waits for it, so
+that a held run stands wholly still, at the same step every time.
 """
 
 import json
 import os
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -48,9 +52,12 @@ def describe(system):
 def watch(system_class):
     evaluate, commit = system_class.evaluate, system_class.commit
 
-    def watched_evaluate(*arguments):
+    def watched_evaluate(system, *arguments):
+        if (core := system.space.second_core).is_used:
+            core.start((is_idle := threading.Event()).set)
+            is_idle.wait()
         happen("forces")
-        return evaluate(*arguments)
+        return evaluate(system, *arguments)
 
     def watched_commit(system):
         if "layout" in FAULT:
