@@ -106,13 +106,14 @@ def arrange(
     if name in REACH and len(holes):
         reach = 2 * layout.fasteners[:, 2].max() * np.array(REACH[name])
         low, high = holes[:, :2].min(axis=0) - reach, holes[:, :2].max(axis=0) + reach
-        near = ((mesh.points[:, :2] >= low) & (mesh.points[:, :2] <= high)).all(axis=1)
-        if field.array == "crack_damage" and name != "bore":  # the whole crack, however long
-            opened = framed & (parted | (mesh.values >= OPENED))
-            near |= opened
-            if name == "end" and opened.any():  # a crack across the grain lies at one x
-                x = mesh.points[:, 0]
-                near &= (x >= x[opened].min() - reach[0]) & (x <= x[opened].max() + reach[0])
+        plan = mesh.points[:, :2]
+        crack = plan[framed & (parted | (mesh.values >= OPENED))]
+        if field.array == "crack_damage" and name != "bore" and len(crack):  # however long
+            start, end = crack.min(axis=0) - 1e-3, crack.max(axis=0) + 1e-3
+            low, high = np.minimum(low, start), np.maximum(high, end)
+            if name == "end":  # a crack across the grain lies at one x
+                low[0], high[0] = max(low[0], start[0] - reach[0]), min(high[0], end[0] + reach[0])
+        near = ((plan >= low) & (plan <= high)).all(axis=1)
         framed = _unless_empty(framed & near, framed)
     return View(mesh, shown, context, framed, eye, up, description, cut, parted, snapshot.smeared)
 

@@ -62,3 +62,15 @@ def test_opened_plane_is_marked_on_both_flanks_and_is_no_outline(either):
 @pytest.mark.parametrize(("spent", "gap", "shown"), [(0.05, 0.3, True), (0.05, 0.02, False)])
 def test_plane_that_gapes_is_drawn_before_it_has_spent_a_tenth(hexahedra, spent, gap, shown):
     assert painter_of(hexahedra, (0.0, spent), gap=gap).flanks.any() == shown
+
+
+def test_a_long_crack_is_framed_with_the_timber_beside_it(hexahedra):
+    run = RunFolder(hexahedra)
+    tube = read_snapshot(run, state_at(run, 0))
+    points = tube.points * [20, 1, 1]  # far beyond the 14 d that a face shows
+    arrays = tube.arrays | {"crack_damage": 1.0 * (tube.nodes_of([0]) & (points[:, 1] == 0))}
+    cracked = replace(tube, points=points, arrays=arrays, smeared=(0,))
+    view = arrange(cracked, FIELDS["crack_damage"], [0], "face")
+    assert view.framed[view.mesh.cells[view.shown]].all()
+    view = arrange(cracked, FIELDS["sigma_x"], [0], "face")
+    assert view.mesh.points[view.framed, 0].max() <= 14 * 20
