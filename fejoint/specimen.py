@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fejoint.arrays import Floats, Ints
+import numpy as np
+
+from fejoint.arrays import Bools, Floats, Ints
 
 Role = Literal["timber", "middle", "plate", "fastener"]
 
@@ -101,3 +103,9 @@ class Specimen:
     clearance: float = 0.0  # travel of the supports that closed the clearance
     lever_arm: float | None = None  # moment loading: from the group's centre to the load
     slip_radius: float | None = None  # moment loading: slip = rotation * slip_radius
+
+
+def on_plane(points: Floats, axis: int, at: float) -> Bools:
+    """Which of a mesh's points lie in this plane across an axis."""
+    tolerance = 1e-6 * max(np.ptp(column) for column in points.T)
+    return np.abs(points[:, axis] - at) <= tolerance

@@ -15,7 +15,7 @@ from fejoint.results.cracking import as_energy_share
 from fejoint.results.field_files import read_field_file
 from fejoint.results.fields import STRESS_COMPONENTS, Field
 from fejoint.results.folder import RunFolder
-from fejoint.specimen import Mesh
+from fejoint.specimen import Mesh, on_plane
 from fejoint.support.shape_functions import BY_VTK_TYPE, Shape
 
 
@@ -64,8 +64,7 @@ class Snapshot:
         return first[number.ravel()]
 
     def on_mirror(self, axis: int) -> Bools:
-        tolerance = 1e-6 * max(np.ptp(column) for column in self.points.T)
-        return np.abs(self.points[:, axis] - self.layout.mirrors[axis]) <= tolerance
+        return on_plane(self.points, axis, self.layout.mirrors[axis])
 
 
 def read_snapshot(run: RunFolder, state: State) -> Snapshot:

@@ -8,7 +8,7 @@ from fejoint.arrays import Floats
 from fejoint.case.schema import Case, Timber
 from fejoint.model.materials import body_material, table_of
 from fejoint.solver.problem import Kinematics
-from fejoint.specimen import Body, Mesh
+from fejoint.specimen import Body, Mesh, on_plane
 from fejoint.support.recovery import recovery
 from fejoint.support.shape_functions import BY_NODE_COUNT, Shape
 
@@ -41,12 +41,8 @@ class Strains:
         self._volumes = np.abs(determinants) * weights
         self._node_body = np.zeros(len(mesh.points), dtype=int)
         self._node_body[mesh.cells] = mesh.cell_body[:, None]
-        self._counts = np.bincount(mesh.cells.ravel(), None, len(mesh.points)).clip(1)[:, None]
-        tolerance = 1e-6 * np.ptp(mesh.points, axis=0).max()
-        self._on_mirrors = {
-            axis: np.abs(mesh.points[:, axis] - plane) <= tolerance
-            for axis, plane in mirrors.items()
-        }
+        self._counts = self._sum_at_nodes(np.ones((mesh.cells.size, 1))).clip(1)
+        self._on_mirrors = {axis: on_plane(mesh.points, axis, at) for axis, at in mirrors.items()}
         self._grains = {
             body: self._materials[body].grain.axes(mesh.points[self._node_body == body])
             for body in np.flatnonzero(is_timber).tolist()
@@ -68,8 +64,8 @@ class Strains:
                 strain[nodes] = axes * np.log(np.maximum(squares, 1e-12))[:, None] / 2 @ axes.mT
             else:
                 strain[nodes] = (F + F.mT) / 2 - np.eye(3)
-        for axis, on_plane in self._on_mirrors.items():  # the mean over both sides of it
-            strain[on_plane] *= _even(axis)
+        for axis, nodes in self._on_mirrors.items():  # the mean over both sides of it
+            strain[nodes] *= _even(axis)
         for body, axes in self._grains.items():
             nodes = self._node_body == body
             in_grain[nodes] = axes.mT @ strain[nodes] @ axes
@@ -83,14 +79,22 @@ class Strains:
 
     def _at_nodes(self, sampled: Floats) -> Floats:
         """Extrapolated in each cell, and then the mean over a node's cells."""
-        nodes, count = self._mesh.cells.ravel(), len(self._mesh.points)
         values = (self._to_nodes @ sampled.reshape(*sampled.shape[:2], 9)).reshape(-1, 9)
-        sums = np.column_stack([np.bincount(nodes, column, count) for column in values.T])
-        return (sums / self._counts).reshape(-1, 3, 3)
+        return (self._sum_at_nodes(values) / self._counts).reshape(-1, 3, 3)
+
+    def _sum_at_nodes(self, values: Floats) -> Floats:
+        """`values` has a row for each node of each cell."""
+        nodes, count = self._mesh.cells.ravel(), len(self._mesh.points)
+        return np.column_stack([np.bincount(nodes, column, count) for column in values.T])
+
+    def _integrals(self, gradients: Floats, volumes: Floats) -> Floats:
+        """Of the gradient's nine components, and of 1."""
+        return np.append(np.tensordot(volumes, gradients, 2), volumes.sum())
 
     def _rotation(self, gradients: Floats, volumes: Floats) -> Floats:
         """The polar rotation of the mean deformation, as `solver.bulk.Bulk.follow_rotations`."""
-        mean = np.eye(3) + np.tensordot(volumes, gradients, 2) / (volumes.sum() or 1.0)
+        sums = self._integrals(gradients, volumes)
+        mean = np.eye(3) + sums[:9].reshape(3, 3) / (sums[9] or 1.0)
         for axis in self._on_mirrors:
             mean *= _even(axis)
         left, _, right = np.linalg.svd(mean)

@@ -24,7 +24,7 @@ from fejoint.results.field_files import write_collection, write_field_rows
 from fejoint.results.shared_file import Alone
 from fejoint.runs.bounds import Bounds
 from fejoint.runs.rows import append_step
-from fejoint.runs.strain_field import strains_of
+from fejoint.runs.strain_field import RankStrains
 from fejoint.runs.summary import read_summary, results, write_summary
 from fejoint.solver.fields import nodal_fields
 from fejoint.solver.second_core import Job
@@ -63,7 +63,7 @@ class Recorder:
         nodes, self._gauges_need_strain = self.comm.bcast(wanted)
         self._has_gauges = len(nodes) > 0
         self._under_gauges = np.flatnonzero(np.isin(space.node_ids[: space.owned], nodes))
-        self._strains = strains_of(case, space)
+        self._strains = RankStrains(case, space)
 
     def begin(self) -> None:
         self._read_gauges()  # the checkpoint can be a step ahead of the tables
@@ -95,7 +95,7 @@ class Recorder:
         is_due = last or (every and (len(self.tables.curve) - 1) % every == 0)
         system, (values, rows) = self.stepper.system, export_state(self.stepper)
         if is_beside := self._second_core.is_used:
-            system = system.frozen()
+            system = system.frozen() if is_due else system
             rows = {name: (ids, array.copy()) for name, (ids, array) in rows.items()}
 
         def write_state() -> None:

@@ -102,9 +102,9 @@ def _solve(
     with stopwatch("set-up"):
         case: Case = comm.bcast(RunFolder(folder).case if root else None)
         problem = build_problem(case, read_specimen(folder / "specimen.npz")) if root else None
-        space, laws = Space(comm, problem), make_laws(case, sources)
+        laws = make_laws(case, sources)  # one that crashes must find the last step saved
+        space = Space(comm, problem, may_thread=not laws)
         held.callback(space.second_core.close)
-        space.second_core.is_used &= not laws  # one that crashes must find the last step saved
         space.problem = with_own_laws(space.problem, laws)
         system = System(space)
         system.warnings += dict.fromkeys(note for law in laws.values() for note in law.notes)

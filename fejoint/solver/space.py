@@ -26,7 +26,7 @@ class Space:
     ghosts, then the further ghosts that contact needs.
     """
 
-    def __init__(self, comm: MPI.Comm, problem: Problem | None) -> None:
+    def __init__(self, comm: MPI.Comm, problem: Problem | None, may_thread: bool = True) -> None:
         self.comm = comm
         self.whole: Mesh | None = None if problem is None else problem.specimen.mesh
         self.functions = _distribute(comm, problem)
@@ -38,7 +38,8 @@ class Space:
 
         own_map = self.functions.dofmap.index_map
         self.owned: int = own_map.size_local
-        self.second_core = SecondCore(comm.size == 1 and 3 * self.owned <= MOST_UNKNOWNS)
+        is_small = comm.size == 1 and 3 * self.owned <= MOST_UNKNOWNS
+        self.second_core = SecondCore(may_thread and is_small)
         ids = np.empty(self.owned + own_map.num_ghosts, dtype=np.int64)
         ids[self.cell_nodes] = mesh.geometry.input_global_indices[geometry_nodes]
         share = _receive(comm, problem, Holding(self.cell_ids, ids, self.owned))
