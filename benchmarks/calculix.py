@@ -3,7 +3,8 @@
 The timber is elastic and its contact a plain penalty, since CalculiX has neither Hill plasticity
 nor a crushing layer. Displacements are large, since CalculiX cannot keep its contact linear.
 Its time is that of `ccx` alone, with the deck already written. fejoint's is the whole process, on
-whichever of one and two ranks is faster. docs/export.md gives the settings tried for CalculiX.
+whichever of one and two ranks is faster. It is the mean of a median before `ccx` and one after,
+since a shared host's speed drifts meanwhile. docs/export.md gives the settings tried for CalculiX.
 
 The programs choose different steps, and a chord across the curve's knee is several per cent off.
 So the curves are compared through an untimed fejoint run with short steps: at CalculiX's travels
@@ -44,7 +45,7 @@ def calculix(runner: Runner) -> Result:
         raise NotMeasured("ccx is not on PATH: install Debian's calculix-ccx")
     settings = SETTINGS if runner.quick else {**SETTINGS, "loading.slip": SLIP}
     ours = {count: runner.run(H1, settings, count) for count in (1, 2)}
-    best = min(ours.values(), key=lambda run: run.seconds)
+    ranks, best = min(ours.items(), key=lambda item: item[1].seconds)
     travel = float(best.curve["displacement_mm"][-1])
     file = runner.folder / "calculix" / "h1.inp"
     deck = export_case(runner.case(H1, settings), file, element=ELEMENT, travel=[travel])
@@ -58,18 +59,25 @@ def calculix(runner: Runner) -> Result:
     if theirs is None or not np.isclose(theirs["displacement_mm"][-1], travel, rtol=1e-5):
         raise NotMeasured(f"CalculiX did not reach {travel:.4g} mm (exit {usage.exit_code})")
 
+    after = best if runner.quick else runner.in_turns(H1, settings, ranks=ranks)[0]
+    seconds = (best.seconds + after.seconds) / 2
     fine = runner.run(H1, {**settings, **_SHORT_STEPS}, timed=False).curve
-    speedup, apart = usage.seconds / best.seconds, curve_difference(fine, theirs)
+    speedup, apart = usage.seconds / seconds, curve_difference(fine, theirs)
     peer = {**vars(usage), "element": ELEMENT, "threads": THREADS, **_effort(file)}
     return Result(
         [
             Figure("H1 with elastic timber, against CalculiX", speedup, "x", at_least=15),
             Figure("curve difference", 100 * apart, "%", at_most=3),
             Figure("timed run against short steps", 100 * curve_difference(fine, best.curve), "%"),
-            Figure(f"fejoint on {best.summary['sizes']['ranks']} rank(s)", best.seconds, "s"),
+            Figure(f"fejoint on {ranks} rank(s)", seconds, "s"),
             Figure(f"CalculiX on {THREADS} threads", usage.seconds, "s"),
         ],
-        {"one_rank": ours[1].record(), "two_ranks": ours[2].record(), "calculix": peer},
+        {
+            "one_rank": ours[1].record(),
+            "two_ranks": ours[2].record(),
+            "calculix": peer,
+            "after_calculix": after.record(),
+        },
         {
             "speedup_vs_calculix": speedup,
             "curve_difference": apart,

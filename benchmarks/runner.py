@@ -106,9 +106,9 @@ class Runner:
         """A run that must complete."""
         return _completed(self.attempt(name, settings, ranks, timed=timed))
 
-    def in_turns(self, name: str, *variants: Settings) -> list[Run]:
+    def in_turns(self, name: str, *variants: Settings, ranks: int = 1) -> list[Run]:
         """Runs that must complete, repeated in turn so that a slow spell falls on all of them."""
-        commands = [_command(name, self._assignments(settings), 1) for settings in variants]
+        commands = [_command(name, self._assignments(settings), ranks) for settings in variants]
         for settings in variants:
             self._warm_up(name, settings)
         rounds = [
