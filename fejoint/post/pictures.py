@@ -26,7 +26,7 @@ from fejoint.post.state import chosen_state
 from fejoint.post.worker import serve
 from fejoint.results.folder import RunFolder
 from fejoint.support.files import refuse_existing, write_atomically
-from fejoint.support.processes import Helper, command_for, last_line, started
+from fejoint.support.processes import Helper, command_for, last_line, started, started_as_copy
 
 WORKER = command_for(serve)
 CURVE = "curve"
@@ -118,8 +118,8 @@ def rendering(run: RunFolder, requests: list[Request]) -> Iterator[Callable[[], 
 
 @contextmanager
 def renderer_standing_by() -> Iterator[None]:
-    """Start the process of the next `rendering` now."""
-    with started(WORKER) as worker:
+    """In a helper: start the process of the next `rendering` now."""
+    with started_as_copy(serve) as worker:
         token = _standing_by.set(worker)
         try:
             yield

@@ -1,11 +1,14 @@
 """Every child Python process starts here, and so finds the packages that its parent found."""
 
 import ctypes
+import math
 import os
 import signal
 import subprocess
 import sys
 import tempfile
+import time
+import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -48,10 +51,47 @@ def python_path() -> str:
     return os.pathsep.join(dict.fromkeys(paths if home in paths else [home, *paths]))
 
 
+class _Copy:
+    """A copy of this process that does one job, with Popen's ways to wait and kill.
+
+    It is spared the imports made so far. Only for a helper, which has neither threads nor MPI.
+    """
+
+    def __init__(self, job: Callable[[], object]) -> None:
+        self.returncode: int | None = None
+        self.pid = os.fork()
+        if self.pid == 0:
+            try:
+                job()
+                os._exit(0)
+            except BaseException:
+                traceback.print_exc()
+            finally:
+                os._exit(1)
+
+    def poll(self) -> int | None:
+        if self.returncode is None:
+            ended, status = os.waitpid(self.pid, os.WNOHANG)
+            self.returncode = os.waitstatus_to_exitcode(status) if ended else None
+        return self.returncode
+
+    def wait(self, timeout: float = math.inf) -> int:
+        deadline = time.monotonic() + timeout
+        while (status := self.poll()) is None:
+            if time.monotonic() > deadline:
+                raise subprocess.TimeoutExpired("a copy", timeout)
+            time.sleep(0.005)
+        return status
+
+    def kill(self) -> None:
+        if self.poll() is None:
+            os.kill(self.pid, signal.SIGKILL)
+
+
 class Helper(NamedTuple):
     """A child that does what is slow to import or may crash, such as drawing."""
 
-    process: subprocess.Popen[bytes]
+    process: subprocess.Popen[bytes] | _Copy
     inbox: IO[bytes]
     log: IO[bytes]
 
@@ -83,22 +123,33 @@ def started(command: Sequence[str], *, leader: bool = False) -> Iterator[Helper]
             process.kill()
 
 
-def forked(job: Callable[[], object]) -> Callable[[], bool]:
-    """Starts the job in a copy of this process. Gives a function that waits: false if it failed.
+@contextmanager
+def started_as_copy(job: Callable[[], object]) -> Iterator[Helper]:
+    """`started`, within a helper, for a job that needs many of that helper's imports."""
+    reading, writing = os.pipe()
+    with tempfile.TemporaryFile() as log, open(writing, "wb") as inbox:
 
-    Only for a helper, which has neither threads nor MPI.
-    """
+        def redirected() -> None:
+            inbox.close()
+            for stream, source in enumerate((reading, log.fileno(), log.fileno())):
+                os.dup2(source, stream)
+            job()
+
+        copy = _Copy(redirected)
+        os.close(reading)
+        try:
+            yield Helper(copy, inbox, log)
+        finally:
+            copy.kill()
+
+
+def forked(job: Callable[[], object]) -> Callable[[], bool]:
+    """Starts the job in a copy of a helper. Gives a function that waits: false if it failed."""
     try:
-        child = os.fork()
+        copy = _Copy(job)
     except OSError:
         return lambda: False
-    if child == 0:
-        try:
-            job()
-            os._exit(0)
-        finally:
-            os._exit(1)
-    return lambda: os.waitpid(child, 0)[1] == 0
+    return lambda: copy.wait() == 0
 
 
 def last_line(log: IO[bytes]) -> str:

@@ -35,3 +35,28 @@ def test_a_mesh_is_read_by_the_fejoint_that_only_sys_path_knows(tmp_path):
     command = [sys.executable, "-c", code, copy.parent, mesh]
     printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
     assert printed.strip() == f"True {copy}/meshing/msh_reader.py"
+
+
+COPIES = """
+import subprocess, time
+from pathlib import Path
+from fejoint.support.processes import last_line, received_folder, started_as_copy
+
+def outcome(job, limit=60):
+    with started_as_copy(job) as copy:
+        copy.send(Path("/a b"))
+        try:
+            print(copy.process.wait(limit), last_line(copy.log), flush=True)
+        except subprocess.TimeoutExpired:
+            print("late", flush=True)
+    return copy.process
+
+outcome(lambda: print(received_folder(), flush=True))
+outcome(lambda: 1 / 0)
+print(outcome(lambda: time.sleep(600), 0.05).wait(60))
+"""
+
+
+def test_a_helpers_copy_gets_its_folder_tells_its_error_and_is_killed_when_late():
+    printed = subprocess.check_output([sys.executable, "-c", COPIES], text=True).splitlines()
+    assert printed == ["0 /a b", "1 ZeroDivisionError: division by zero", "late", "-9"]
