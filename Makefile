@@ -3,7 +3,7 @@ BIN := .venv/bin
 LOCK := requirements.lock
 SYSTEM := bash .ci/system-packages
 
-.PHONY: help install system lock test demo docs bench validate sweep cluster-check
+.PHONY: help install system lock test verify demo docs bench validate sweep cluster-check
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /make \1\t/p' Makefile | expand -t 20
@@ -31,7 +31,11 @@ test: install ## lint, check imports and types, and run the tests
 	$(BIN)/ruff check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 -m "not long" $(ARGS)
+
+verify: install ## run the long comparisons that `make test` leaves out
+	@$(SYSTEM) calculix
+	$(BIN)/pytest -n 2 -m long $(ARGS)
 
 demo: install ## run specimen H1 of Dobes et al. 2022 into runs/demo
 	$(BIN)/fejoint run dobes2022/h1 -o runs/demo --overwrite $(ARGS)

@@ -18,6 +18,7 @@ def in_this_process(jobs, *, on_end, **options):
         on_end(job, run(job.case, job.folder).summary["status"])
 
 
+@pytest.mark.long
 def test_embedment_strength_and_stiffness_are_recovered(monkeypatch, tmp_path):
     monkeypatch.setattr(pool, "run_jobs", in_this_process)
     made = run(load_case(CASE, COARSE | KNOWN | {"output.report": False}), tmp_path / "test").curve

@@ -48,6 +48,7 @@ def test_a_block_pressed_and_slid_on_timber(hexahedra, grain, tmp_path):
     assert theirs["slip_mm"][-1] == pytest.approx(0.05, rel=1e-3)
 
 
+@pytest.mark.long
 def test_a_yielding_dowel_in_a_slotted_joint(tmp_path):
     source = {
         "timber": {"thickness": 20, "width": 40, "end_distance": 30, "length": 70},

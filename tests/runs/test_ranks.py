@@ -23,7 +23,10 @@ def test_two_outer_ranks_match_one_where_contact_crosses_them(hard, tmp_path):
     assert difference(tmp_path / "run", hard[1]) < 1e-6
 
 
-@pytest.mark.parametrize("setting", ["solver.method=fresh", "timber.fracture.model=damage"])
+@pytest.mark.parametrize(
+    "setting",
+    [pytest.param("solver.method=fresh", marks=pytest.mark.long), "timber.fracture.model=damage"],
+)
 def test_the_plain_path_and_the_damage_law_on_two_ranks(setting, tmp_path):
     """Against the tuned path on one rank, with large displacements, crushing and cracking."""
     timber = {"thickness": 8, "width": 32, "length": 60, "end_distance": 20}
@@ -50,6 +53,7 @@ def test_the_plain_path_and_the_damage_law_on_two_ranks(setting, tmp_path):
         assert np.array(state["ranges"]) == pytest.approx(np.array(ranges), rel=1e-6)
 
 
+@pytest.mark.long
 def test_three_ranks_of_which_some_lack_a_body_or_a_pair(plain, tmp_path):
     # Three ranks on two cores are slow. Newton must converge well below the difference allowed.
     short, tight = "loading.slip=0.05", "solver.tolerance=1e-8"

@@ -35,6 +35,7 @@ def test_a_second_run_in_one_process_is_the_same_and_prints_plain_lines(plain, t
 def test_a_terminal_gets_a_bar_and_its_cursor_back(plain, tmp_path):
     screen, terminal = pty.openpty()
     command = [sys.executable, "-m", "fejoint", "run", plain[0], "-o", tmp_path]
+    command += ["--set", "output.report=false"]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "80", "LC_ALL": "C.UTF-8"}
     with subprocess.Popen(command, stdout=terminal, stderr=terminal, env=environment) as process:
         os.close(terminal)

@@ -17,6 +17,7 @@ BOLT = {
 }
 
 
+@pytest.mark.long
 def test_symmetric_model_equals_the_full_one():
     system, _, force = curve_of(BOLT)
     agrees("symmetric against full", force, curve_of(BOLT, {"mesh.symmetry": False})[2], 1e-4)
@@ -58,6 +59,7 @@ def test_the_en_26891_loop_reloads_with_the_unloading_slope():
     )
 
 
+@pytest.mark.long
 def test_slender_bolt_hardens_past_the_dowel_and_unloading_leaves_slip():
     history = {"loading.history": [{"slip": 8}, {"force": 500}], "loading.slip": 8}
     large = history | {"loading.large_displacements": True}

@@ -34,7 +34,9 @@ HARD_WOOD = {
     [
         ("plate net section", {"plate.width": 36}, 0.9 * (36 - 17) * 2 * 360),
         ("plate tear-out", {"plate.end_distance": 22}, 2.5 * 22 / (3 * 17) * 360 * 16 * 2),
-        ("dowel rupture", HARD_WOOD, 2 * 0.6 * 400 * np.pi * 8**2),
+        pytest.param(
+            "dowel rupture", HARD_WOOD, 2 * 0.6 * 400 * np.pi * 8**2, marks=pytest.mark.long
+        ),
     ],
 )
 def test_steel_breaks_near_eurocode_3(kind, settings, resistance, tmp_path):
