@@ -13,6 +13,7 @@ The cracks are normal to L, T and R, and follow the law of the crack planes. In 
 The functions are written for one point, in the part of Python that the solver can compile.
 """
 
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,21 @@ from fejoint.laws.plasticity import PlasticLaw
 
 _RESIDUAL = 0.005  # of the strength, left in an open crack
 _STIFFENING = 0.1  # of the softening slope, on the opening that the extrapolation did not foresee
+# In a quadratic cell a crack opens at two Gauss points of three (Jirasek and Bauer 2012).
+BAND = 13 / 18
+
+# A point's state. `damage` is the share of its fracture energy that its widest crack has spent.
+STATE = {
+    "damage": 1,
+    "_plastic_strain": 6,
+    "_alpha": 1,
+    # For the cracks normal to L, T and R:
+    "_kappa": 3,
+    "_spent": 3,
+    "_sheared": 3,  # the part of `_spent`
+    "_rate": 3,  # of `_spent`, in the last step
+}
+PLASTIC, _ALPHA, _KAPPA, _SPENT, _SHEARED, _RATE, SIZE = accumulate(STATE.values())
 
 
 class Crack(NamedTuple):
@@ -186,23 +202,54 @@ def _eliminate(rates: Floats, normals: Floats, active: Floats, matrix: Floats, r
                     matrix[k, c] -= ratio * matrix[j, c]
 
 
-def softened(
-    law: DamageLaw, spent: Floats, foreseen: Floats, band: Floats
-) -> tuple[Floats, Floats]:
-    """`strength` and `slope` of `return_map`, for (n, 3) cracks that should spend `foreseen`."""
-    strength = np.maximum(1 - spent - foreseen, _RESIDUAL)
-    return strength, _STIFFENING * band / (2 * np.diag(law.energies))
+def update_point(
+    law: DamageLaw,
+    strain: Floats,
+    old: Floats,
+    size: float,
+    extent: Floats,
+    new: Floats,
+    stress: Floats,
+    tangent: Floats,
+    work: Floats,
+) -> bool:
+    """One step of this `size`, without densification; false if it fails. `work` is (21, 6)."""
+    elastic, strength, slope, x = work[17], work[18], work[19], work[20]
+    for i in range(6):
+        elastic[i] = strain[i] - old[PLASTIC + i]
+    for i in range(3):
+        strength[i] = max(1 - old[_SPENT + i] - old[_RATE + i] * size, _RESIDUAL)
+        slope[i] = _STIFFENING * BAND * extent[i] / (2 * law.energies[i, i])
+        x[i], x[3] = old[_KAPPA + i], 0.0
+    if not return_map(law, elastic, old[_ALPHA], strength, slope, x, stress, tangent, work):
+        return False
+    flow = elastic
+    _times(law.hill, stress, flow)
+    for i in range(6):
+        new[PLASTIC + i] = old[PLASTIC + i] + x[3] * flow[i]
+    new[_ALPHA] = old[_ALPHA] + abs(x[3]) * np.sqrt(abs(_dot(flow, stress)))
+    for i in range(3):
+        reached, sheared = _spent_energy(law, i, stress, BAND * extent[i] * x[i])
+        spent = min(max(reached, old[_SPENT + i]), 1.0)
+        gain = spent - old[_SPENT + i]
+        new[_KAPPA + i], new[_SPENT + i], new[_RATE + i] = x[i], spent, gain / size
+        new[_SHEARED + i] = old[_SHEARED + i] + gain * sheared / max(reached, 1e-30)
+    new[0] = max(new[_SPENT], new[_SPENT + 1], new[_SPENT + 2])
+    return True
 
 
-def spent_energy(
-    law: DamageLaw, stress: Floats, kappa: Floats, band: Floats
-) -> tuple[Floats, Floats]:
-    """ω of (n, 3) cracks, and the part of it that shear has spent."""
-    normal = np.maximum(stress[:, :3], 0) ** 2 * np.diag(law.forms)
-    forms, shear = law.forms[:, 3:], stress[:, 3:] ** 2
-    scale = band * kappa / (2 * np.sqrt(normal + shear @ forms.T + 1e-30))
-    sheared = scale * (shear @ (forms / law.energies[:, 3:]).T)
-    return scale * normal / np.diag(law.energies) + sheared, sheared
+def _spent_energy(law: DamageLaw, i: int, stress: Floats, opening: float) -> tuple[float, float]:
+    """ω of crack i, whose h κ is `opening`, and the part of it that shear has spent."""
+    normal = max(stress[i], 0.0) ** 2 * law.forms[i, i]
+    squared, sheared = normal + 1e-30, 0.0
+    for c in range(3, 6):
+        squared += law.forms[i, c] * stress[c] ** 2
+        sheared += law.forms[i, c] * stress[c] ** 2 / law.energies[i, c]
+    scale = opening / (2 * np.sqrt(squared))
+    return scale * (normal / law.energies[i, i] + sheared), scale * sheared
 
 
-POINT_FUNCTIONS = (_secant, _times, _dot, _stress, _eliminate, return_map)
+POINT_FUNCTIONS = (
+    *(_secant, _times, _dot, _stress, _eliminate),
+    *(return_map, _spent_energy, update_point),
+)

@@ -1,7 +1,7 @@
 """Writes each converged step to the run folder. All ranks call it.
 
 They write the checkpoint and the fields together. Rank 0 writes the tables and the summary.
-A small run leaves the writing to its second core, and meanwhile solves the next step.
+A run on one rank leaves the writing to its second core, and meanwhile solves the next step.
 """
 
 import resource
@@ -44,7 +44,7 @@ class Recorder:
     def __init__(self, folder: Path, case: Case, stepper: Stepper, tables: Tables) -> None:
         self.folder, self.case, self.stepper, self.tables = folder, case, stepper, tables
         self._second_core = stepper.system.space.second_core
-        self._is_beside = stepper.system.space.writes_beside
+        self._is_beside = self._second_core.is_used
         self.comm: Any = Alone() if self._is_beside else stepper.system.comm
         self._unfinished: list[Job] = []
         self._profiles: list[Row] = []  # of the screws, in the step that was measured last

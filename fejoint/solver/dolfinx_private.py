@@ -44,44 +44,27 @@ def with_more_nodes(space: dolfinx.fem.FunctionSpace, count: int) -> dolfinx.fem
     return dolfinx.fem.FunctionSpace(space.mesh, space.ufl_element(), inner)
 
 
-def _pattern(comm: MPI.Comm, nodes: Any, groups: Iterable[Ints]) -> Any:
+def petsc_matrix(comm: MPI.Comm, nodes: Any, groups: Iterable[Ints]) -> PETSc.Mat:
+    """On the index map `nodes`, with room for 3 x 3 blocks between the nodes of each group."""
     pattern = cpp.la.SparsityPattern(comm, [nodes, nodes], [3, 3])
     for group in groups:
         pattern.insert(group, group)
     pattern.finalize()
-    return pattern
+    return cpp.la.petsc.create_matrix(comm, pattern, "baij")
 
 
-def petsc_matrix(comm: MPI.Comm, nodes: Any, groups: Iterable[Ints]) -> PETSc.Mat:
-    """On the index map `nodes`, with room for 3 x 3 blocks between the nodes of each group."""
-    return cpp.la.petsc.create_matrix(comm, _pattern(comm, nodes, groups), "baij")
-
-
-def local_matrix(count: int, groups: Iterable[Ints]) -> dolfinx.la.MatrixCSR:
-    nodes = dolfinx.common.IndexMap(MPI.COMM_SELF, count)
-    return dolfinx.la.matrix_csr(_pattern(MPI.COMM_SELF, nodes, groups))
-
-
-class KernelForm:
-    """A bilinear form whose cell kernel is at `address`, and reads a row of `coefficients`."""
-
-    def __init__(
-        self,
-        space: dolfinx.fem.FunctionSpace,
-        address: int,
-        cells: Ints,
-        constants: Floats,
-        coefficients: Floats,
-    ) -> None:
-        inner, kind = space._cpp_object, dolfinx.fem.IntegralType.cell
-        integrals = {kind: [(0, address, cells, np.empty(0, dtype=np.int8))]}
-        form = dolfinx.fem.form_cpp_class(np.float64)(
-            [inner, inner], integrals, [], [], False, [], mesh=inner.mesh
-        )
-        self._arguments: tuple[Any, ...] = (form, constants, {(kind, 0): coefficients}, [])
-
-    def add_to(self, matrix: PETSc.Mat | dolfinx.la.MatrixCSR) -> None:
-        if isinstance(matrix, dolfinx.la.MatrixCSR):
-            cpp.fem.assemble_matrix(matrix._cpp_object, *self._arguments)
-        else:
-            cpp.fem.petsc.assemble_matrix(matrix, *self._arguments, False)
+def add_cells(
+    matrix: PETSc.Mat,
+    space: dolfinx.fem.FunctionSpace,
+    address: int,
+    cells: Ints,
+    constants: Floats,
+    coefficients: Floats,
+) -> None:
+    """Assembles the form whose cell kernel is at `address`, and reads a row of `coefficients`."""
+    inner, kind = space._cpp_object, dolfinx.fem.IntegralType.cell
+    integrals = {kind: [(0, address, cells, np.empty(0, dtype=np.int8))]}
+    form = dolfinx.fem.form_cpp_class(np.float64)(
+        [inner, inner], integrals, [], [], False, [], mesh=inner.mesh
+    )
+    cpp.fem.petsc.assemble_matrix(matrix, form, constants, {(kind, 0): coefficients}, [], False)

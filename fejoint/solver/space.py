@@ -14,7 +14,7 @@ from fejoint.arrays import Bools, Floats, Ints
 from fejoint.solver.dolfinx_private import fixed_partitioner, from_vtk_order, with_more_nodes
 from fejoint.solver.problem import Problem
 from fejoint.solver.sharing.partition import cell_ranks
-from fejoint.solver.sharing.second_core import MOST_UNKNOWNS, SecondCore
+from fejoint.solver.sharing.second_core import SecondCore
 from fejoint.solver.sharing.shares import Faces, Holding, Share, deal
 from fejoint.specimen import Mesh
 from fejoint.support.machine import usable_cores
@@ -48,8 +48,6 @@ class Space:
         own_map = self.functions.dofmap.index_map
         self.owned: int = own_map.size_local
         self.second_core = SecondCore(may_thread and comm.size == 1 and usable_cores() > 1)
-        # A copy of each step to write from would cost a larger model too much memory.
-        self.writes_beside = self.second_core.is_used and 3 * self.owned <= MOST_UNKNOWNS
         ids = np.empty(self.owned + own_map.num_ghosts, dtype=np.int64)
         ids[self.cell_nodes] = mesh.geometry.input_global_indices[geometry_nodes]
         self.screw_nodes: Ints = np.arange(self.owned - count, self.owned, dtype=np.int32)

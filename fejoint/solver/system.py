@@ -40,6 +40,9 @@ class System:
             (OwnInterface if i in space.problem.interface_laws else Interface)(space, i)
             for i in range(len(self.specimen.pairs))
         ]
+        self._interface_halves: tuple[list[Interface], list[Interface]] = [], []
+        for interface in sorted(self.interfaces, key=lambda each: -len(each.old)):
+            min(self._interface_halves, key=_point_count).append(interface)
         self.fixed, self.rate = space.zeros().astype(bool), space.zeros()
         for support in self.specimen.supports:
             nodes, here = space.locate(support.nodes)
@@ -113,11 +116,15 @@ class System:
         self.space.update_ghosts(self.u)
         self.force[:] = 0.0
         self.refusal, clock = None, self._clock()
+        change = self.u - self.converged
+
+        def add(half: int, force: Floats) -> None:
+            self.bulk.add_force(self.u, force, clock, half)
+            for interface in self._interface_halves[half]:
+                interface.add_force(change, force, reach, clock)
+
         try:
-            self.bulk.add_force(self.u, self.force, clock)
-            change = self.u - self.converged
-            for interface in self.interfaces:
-                interface.add_force(change, self.force, reach, clock)
+            self.space.second_core.add_halves(add, self.force)
             self.restraints.add_force(self.u, self._trial_travel, self.force)
             if self.screws:
                 self.screws.add_force(self.u, change, self.force, clock)
@@ -167,9 +174,13 @@ class System:
         """The tangent times v, supports ignored. The ghosts of v are overwritten."""
         self.space.update_ghosts(v)
         result = self.space.zeros()
-        self.bulk.add_action(v, result)
-        for interface in self.interfaces:
-            interface.add_action(v, result)
+
+        def add(half: int, force: Floats) -> None:
+            self.bulk.add_action(v, force, half)
+            for interface in self._interface_halves[half]:
+                interface.add_action(v, force)
+
+        self.space.second_core.add_halves(add, result)
         self.restraints.add_action(v, result)
         if self.screws:
             self.screws.add_action(v, result)
@@ -202,11 +213,11 @@ class System:
         near = [interface.couplings(near=True)[1] for interface in self.interfaces]
         return near + self.restraints.couplings() + (self.screws.couplings() if self.screws else [])
 
-    def coupling_blocks(self) -> list[tuple[Ints, Floats]]:
+    def coupling_blocks(self, symmetric: bool = False) -> list[tuple[Ints, Floats]]:
         """The tangent's part that is not the cells': groups of nodes, and their dense matrices."""
-        blocks = [interface.matrix_blocks(self.fixed) for interface in self.interfaces]
-        blocks += self.screws.matrix_blocks(self.fixed) if self.screws else []
-        return blocks + self.restraints.matrix_blocks(self.fixed)
+        blocks = [interface.matrix_blocks(symmetric) for interface in self.interfaces]
+        blocks += self.screws.matrix_blocks() if self.screws else []
+        return blocks + self.restraints.matrix_blocks()
 
     def _fits(self, wanted: int) -> bool:
         """Whether the matrix has room for every coupling, and not for many more than wanted."""
@@ -270,6 +281,10 @@ class System:
     def close(self) -> None:
         if self._matrix is not None:
             self._matrix.destroy()
+
+
+def _point_count(interfaces: list[Interface]) -> int:
+    return sum(len(interface.old) for interface in interfaces)
 
 
 def _fastener_shares(space: Space) -> Floats:

@@ -1,6 +1,7 @@
 """Run under mpiexec: prints what one solve with the default factor leaves of a force."""
 
 import json
+import sys
 
 from mpi4py import MPI
 
@@ -16,7 +17,8 @@ from fejoint.solver.system import System
 from fejoint.solver.tuned.substructures import Substructures
 from fejoint.support.stopwatch import Stopwatch
 
-comm, case = MPI.COMM_WORLD, load_case("dobes2022/h1", ["mesh.refinement=0.5", "defaults=2"])
+SETTINGS = ["mesh.refinement=0.5", "defaults=2", *sys.argv[1:]]
+comm, case = MPI.COMM_WORLD, load_case("dobes2022/h1", SETTINGS)
 system = System(Space(comm, None if comm.rank else build_problem(case, build_specimen(case))))
 next(Stepper(system, load_schedule(case), Stopwatch()).steps())  # the bolt now bears and slips
 owned, residuals = system.space.owned, []

@@ -13,17 +13,26 @@ from fejoint.solver.tuned.substructures import Substructures
 from tests.rigs import joint
 
 BLOCK = "embedment/astm-d5764-along"
+SYMMETRIC = "contact.friction=0", "contact.wood_stiffness=500"
 COARSE = {"mesh.refinement": 0.5, "loading.slip": 1}
 
 
-@pytest.mark.parametrize("ranks", [1, 2, 3])
-def test_a_new_factor_inverts_the_matrix_free_tangent(ranks):
+def residuals(ranks, *settings):
     script = Path(__file__).with_name("residual_of_factor.py")
-    command = [find_mpiexec(), "-n", str(ranks), sys.executable, script]
+    command = [find_mpiexec(), "-n", str(ranks), sys.executable, script, *settings]
     printed = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True)
-    single, compact = json.loads(printed.stdout.splitlines()[-1])
+    return json.loads(printed.stdout.splitlines()[-1])
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_a_new_factor_inverts_a_symmetric_matrix_free_tangent(ranks):
+    single, compact = residuals(ranks, *SYMMETRIC)
     assert single < 1e-3
     assert compact < 0.05
+
+
+def test_friction_leaves_little_to_the_iterations():
+    assert max(residuals(1)) < 0.05
 
 
 def solved(settings):

@@ -74,7 +74,7 @@ def test_the_kernels_give_what_dolfinx_assembles_from_the_weak_form(large, own):
     assert tuned.bulk.is_tuned and not plain.bulk.is_tuned
     agrees("force", tuned.force, plain.force, 1e-10)
     agrees("state", tuned.bulk.new, plain.bulk.new, 1e-10)
-    agrees("stiffness", dense(tuned), dense(plain), 1e-8)
+    agrees("stiffness", dense(tuned), dense(plain), 1e-7)  # the tuned tangents are singles
 
 
 @pytest.mark.parametrize("method", ["reuse", "fresh"])

@@ -23,8 +23,8 @@ from fejoint.solver.system import System
 from fejoint.solver.tuned.deflation import Deflation
 from fejoint.support.stopwatch import Stopwatch
 
-_FREE_ITERATIONS = 1.5  # for each tenfold gain; more than that are the old factor's fault
-_NEW_FACTOR_ITERATIONS = 8  # if a new factor needs more, it is too inexact
+_FREE_ITERATIONS = 3  # for each tenfold gain; more than that are the old factor's fault
+_NEW_FACTOR_ITERATIONS = 20  # if a new factor needs more, it is too inexact
 _MOST_SUBSTRUCTURES = 4  # ranks: with more, the dense matrix on their shared nodes dominates
 
 
@@ -51,8 +51,8 @@ class TangentSolver:
         sizes = (3 * owned, None)
         self.operator = PETSc.Mat().createPython((sizes, sizes), self, comm=system.comm)
         self._x, self._b = self.operator.createVecs()
-        self._directions: list[Floats] = []
-        self._products: list[Floats] = []
+        self._directions: list[Singles] = []
+        self._products: list[Singles] = []
 
         self.options: list[str] = []
         first, *self._more_exact = self._choices()
@@ -98,8 +98,8 @@ class TangentSolver:
         product[held] = values[held]
         y.array_w[:] = product
         if self.method == "reuse":
-            self._directions.append(values.copy())
-            self._products.append(product)
+            self._directions.append(values.astype(np.float32))
+            self._products.append(product.astype(np.float32))
 
     def forget(self) -> None:
         """Factorise anew at the next solve."""

@@ -78,11 +78,14 @@ class Bulk(ABC):
         self._places: dict[int, dict[str, Any]] = {}
 
     @abstractmethod
-    def add_force(self, u: Floats, force: Floats, clock: Clock) -> None:
-        """Update the trial state and the tangents at u, and add the internal force."""
+    def add_force(self, u: Floats, force: Floats, clock: Clock, half: int) -> None:
+        """Update the trial state and the tangents at u, and add the internal force.
+
+        The halves 0 and 1 together are all cells. The second may run on the second core.
+        """
 
     @abstractmethod
-    def add_action(self, v: Floats, force: Floats) -> None:
+    def add_action(self, v: Floats, force: Floats, half: int) -> None:
         """Add the tangent times v."""
 
     @abstractmethod
@@ -118,28 +121,20 @@ class Bulk(ABC):
         moduli = answer.tangent.reshape(-1, 36) @ np.kron(VOIGT, VOIGT)
         return answer.stress @ VOIGT, moduli.reshape(-1, 6, 6)
 
-    def own_answer(
-        self, body: int, clock: Clock, strain: Floats, some: Ints | None = None
-    ) -> Answer:
-        """Calls the body's own law, in its notation, and keeps the trial state and stress.
-
-        The damage law may be asked about `some` points only.
-        """
-        rows = slice(None) if some is None else some
-        law, step = self.own[body], self._step(body, clock, rows)
-        if some is not None and isinstance(law, TimberDamage):
-            law = law.among(some)
-        answer = call(law, strain[rows], self.own_state(self.old, body)[rows], step)
+    def own_answer(self, body: int, clock: Clock, strain: Floats) -> Answer:
+        """Calls the body's own law, in its notation, and keeps the trial state and stress."""
+        law, step = self.own[body], self._step(body, clock)
+        answer = call(law, strain, self.own_state(self.old, body), step)
         if isinstance(law, TimberDamage):  # whose cracks are no plastic strain
             plastic = answer.state[:, state_columns(law)["_plastic_strain"]]
         else:
             plastic = strain - self._elastic_strain(body, step, answer.stress)
-        plastic, old = plastic @ FROM_VOIGT, self._rows(self.old, body)[rows]
+        plastic, old = plastic @ FROM_VOIGT, self._rows(self.old, body)
         plastic *= np.abs(plastic) > 1e-7
         flow, new = plastic - old[:, :6], self._rows(self.new, body)
-        new[rows, :6], new[rows, 6] = plastic, old[:, 6] + np.sqrt(2 / 3 * np.vecdot(flow, flow))
-        self.own_state(self.new, body)[rows] = answer.state
-        self._rows(self.stresses, body)[rows] = answer.stress @ VOIGT
+        new[:, :6], new[:, 6] = plastic, old[:, 6] + np.sqrt(2 / 3 * np.vecdot(flow, flow))
+        self.own_state(self.new, body)[:] = answer.state
+        self._rows(self.stresses, body)[:] = answer.stress @ VOIGT
         return answer
 
     def _elastic_strain(self, body: int, step: Step, stress: Floats) -> Floats:
@@ -152,7 +147,7 @@ class Bulk(ABC):
         compliance = self._compliances[body]
         return stress @ compliance if compliance.ndim == 2 else (stress[:, None] @ compliance)[:, 0]
 
-    def _step(self, body: int, clock: Clock, rows: slice | Ints) -> Step:
+    def _step(self, body: int, clock: Clock) -> Step:
         if body not in self._places:
             cells, each = self.bodies[body], len(self.rule.weights)
             count = self.volumes[cells].size
@@ -164,9 +159,7 @@ class Bulk(ABC):
                 "cell": np.repeat(self.cell_ids[cells], each),
                 "point": np.arange(count) % each,
             }
-        return Step(
-            *clock, **{name: each[rows].copy() for name, each in self._places[body].items()}
-        )
+        return Step(*clock, **{name: each.copy() for name, each in self._places[body].items()})
 
     def _rows(self, values: Floats, body: int) -> Floats:
         """A view with one row for each of the body's points."""

@@ -56,7 +56,9 @@ class WeakForm(Bulk):
         self.tangent = fem.form(tangent, jit_options=_PATIENT)
         self.action = fem.form(ufl.action(tangent, self.direction), jit_options=_PATIENT)
 
-    def add_force(self, u: Floats, force: Floats, clock: Clock) -> None:
+    def add_force(self, u: Floats, force: Floats, clock: Clock, half: int) -> None:
+        if half:
+            return
         _set(self.u, u)
         H = self.gradient.eval(self.u.function_space.mesh, self.order).reshape(self.axes.shape)
         F = (np.eye(3) + H) @ self.axes
@@ -67,9 +69,10 @@ class WeakForm(Bulk):
                 P[at], A[at] = self.respond(body, F[cells], self.axes[cells], clock)
         _add(self.residual, force)
 
-    def add_action(self, v: Floats, force: Floats) -> None:
-        _set(self.direction, v)
-        _add(self.action, force)
+    def add_action(self, v: Floats, force: Floats, half: int) -> None:
+        if not half:
+            _set(self.direction, v)
+            _add(self.action, force)
 
     def add_matrix(self, matrix: PETSc.Mat) -> None:
         assemble_matrix(matrix, self.tangent)

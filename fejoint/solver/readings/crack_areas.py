@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fejoint.arrays import Floats
+from fejoint.laws.damage import BAND
 from fejoint.laws.traction import VISCOUS_WORK
-from fejoint.solver.bodies.timber_damage import BAND
 from fejoint.solver.system import System
 from fejoint.specimen import FastenerAxis, Specimen
 

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-MOST_UNKNOWNS = 50_000  # up to which it also writes the steps
+import numpy as np
+
+from fejoint.arrays import Floats
 
 Job = Callable[[], object]
 
@@ -31,6 +34,12 @@ class SecondCore:
             first()
         finally:
             finish()
+
+    def add_halves(self, add: Callable[[int, Floats], None], total: Floats) -> None:
+        """Calls `add` for the halves 0 and 1. The second adds to an array of its own."""
+        other = np.zeros_like(total)
+        self.both(partial(add, 0, total), partial(add, 1, other))
+        total += other
 
     def close(self) -> None:
         self._thread.shutdown(cancel_futures=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fejoint.arrays import Bools, Floats, Ints
+from fejoint.arrays import Floats, Ints
 from fejoint.laws.base import InterfaceLaw
 from fejoint.laws.traction import (
     CRUSHED,
@@ -21,6 +21,7 @@ from fejoint.solver.surfaces.pairing import Pairing, Surfaces
 from fejoint.solver.surfaces.surface_kernels import (
     add_point_matrices,
     apply_point_tangents,
+    balance_tangents,
     update_points,
 )
 
@@ -153,24 +154,24 @@ class Interface:
         keys, first, block_of = np.unique(keys[points], return_index=True, return_inverse=True)
         return keys, self.pairing.nodes[points[first]], points, block_of
 
-    def matrix_blocks(self, fixed: Bools) -> tuple[Ints, Floats]:
-        """The nodes and dense matrix of each coupling, without the `fixed` unknowns."""
+    def matrix_blocks(self, symmetric: bool) -> tuple[Ints, Floats]:
+        """The nodes and dense matrix of each coupling, or a `symmetric` likeness of it."""
         _, nodes, points, block_of = self.couplings()
-        size = nodes.shape[1]
-        blocks = np.zeros((len(nodes), size, 3, size, 3))
-        add_point_matrices(block_of, self.pairing.weights[points], self._tangents[points], blocks)
+        pairing, size, tangents = self.pairing, 3 * nodes.shape[1], self._tangents[points]
+        if symmetric:
+            balance_tangents(pairing.normals[points], tangents)
+        blocks = np.zeros((len(nodes), size, size))
+        add_point_matrices(block_of, pairing.weights[points], tangents, blocks)
         if self._spin is not None:
-            add_point_matrices(block_of, self.pairing.around[points], self._spin[points], blocks)
-        free = ~fixed[nodes]
-        blocks *= free[:, :, :, None, None]
-        blocks *= free[:, None, None, :, :]
-        return nodes, blocks.reshape(len(nodes), 9 * size * size)
+            add_point_matrices(block_of, pairing.around[points], self._spin[points], blocks)
+        return nodes, blocks.reshape(len(nodes), size * size)
 
     def add_tethers(self, springs: Floats) -> None:
         """Add to each node the slight spring to ground that keeps a loose body's matrix regular."""
         if not self.pair.is_bonded:
             shares = self.pairing.weights**2 * self.surfaces.areas[:, None]
-            np.add.at(springs, self.pairing.nodes, _TETHER * self.law.stiffness * shares)
+            summed = np.bincount(self.pairing.nodes.ravel(), shares.ravel(), len(springs))
+            springs += _TETHER * self.law.stiffness * summed
 
     def opened(self) -> Floats:
         """At each point of a crack, the share of its fracture energy that it has spent."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fejoint.arrays import Bools, Floats, Ints
+from fejoint.arrays import Floats, Ints
 from fejoint.solver.space import Space
 
 
@@ -37,10 +37,10 @@ class Restraints:
     def couplings(self) -> list[Ints]:
         return [nodes[None] for _, nodes in self._own]
 
-    def matrix_blocks(self, fixed: Bools) -> list[tuple[Ints, Floats]]:
+    def matrix_blocks(self) -> list[tuple[Ints, Floats]]:
         """As `Interface.matrix_blocks`, for each restraint."""
         blocks = []
         for each, nodes in self._own:
-            weights = (each.weights * ~fixed[nodes]).reshape(len(each.rates), -1)
+            weights = each.weights.reshape(len(each.rates), -1)
             blocks.append((nodes[None], ((weights.T * each.stiffness) @ weights).reshape(1, -1)))
         return blocks

@@ -57,7 +57,7 @@ class Screws(ScrewBars):
     def couplings(self) -> list[Ints]:
         return [self._triples, *self._pairs.groups]
 
-    def matrix_blocks(self, fixed: Bools) -> list[tuple[Ints, Floats]]:
+    def matrix_blocks(self) -> list[tuple[Ints, Floats]]:
         """As `Interface.matrix_blocks`."""
         rows = np.arange(len(self.tangents) + 1)
         springs = sparse.bsr_array((self.tangents, rows[:-1], rows))
@@ -65,13 +65,8 @@ class Screws(ScrewBars):
             self.bending.tangents,
             *self._pairs.matrices(self._spread @ springs @ self._jumps),
         ]
-        blocks = []
-        for nodes, matrix in zip(self.couplings(), matrices, strict=True):
-            free = ~fixed[nodes].reshape(len(nodes), -1)
-            blocks.append(
-                (nodes, (matrix * free[:, None] * free[:, :, None]).reshape(len(nodes), -1))
-            )
-        return blocks
+        groups = zip(self.couplings(), matrices, strict=True)
+        return [(nodes, matrix.reshape(len(nodes), -1)) for nodes, matrix in groups]
 
 
 def _jump_matrix(space: Space, on_bar: Ints, ties: list[Ties]) -> sparse.bsr_array:

@@ -4,19 +4,27 @@ import numpy as np
 
 from fejoint.arrays import Floats, Ints
 from fejoint.laws.traction import POINT_FUNCTIONS, TractionLaw, cohesion, contact
-from fejoint.solver.tuned.compiled import allow_in_kernels, kernel
+from fejoint.solver.tuned.compiled import allow_in_kernels, kernel, leaf_kernel
 
 allow_in_kernels(*POINT_FUNCTIONS)
 
 
-@kernel
+@leaf_kernel
 def _jump(nodes: Ints, weights: Floats, u: Floats) -> tuple[float, float, float]:
     x, y, z = 0.0, 0.0, 0.0
     for a in range(len(nodes)):
-        x += weights[a] * u[nodes[a], 0]
-        y += weights[a] * u[nodes[a], 1]
-        z += weights[a] * u[nodes[a], 2]
+        node, weight = np.uint64(nodes[a]), weights[a]
+        x, y, z = x + weight * u[node, 0], y + weight * u[node, 1], z + weight * u[node, 2]
     return x, y, z
+
+
+@leaf_kernel
+def _spread(nodes: Ints, weights: Floats, x: float, y: float, z: float, force: Floats) -> None:
+    for a in range(len(nodes)):
+        node, weight = np.uint64(nodes[a]), weights[a]
+        force[node, 0] += weight * x
+        force[node, 1] += weight * y
+        force[node, 2] += weight * z
 
 
 @kernel
@@ -59,12 +67,11 @@ def update_points(
             by_closing = moduli[i, 0] * n[0] + moduli[i, 1] * n[1] + moduli[i, 2] * n[2]
             for j in range(3):
                 tangents[p, i, j] = areas[p] * (2 * by_closing * n[j] if mirrored else moduli[i, j])
-            if forces[p, i] != 0.0:
-                for a in range(nodes.shape[1]):
-                    force[nodes[p, a], i] += weights[p, a] * forces[p, i]
+        if forces[p, 0] or forces[p, 1] or forces[p, 2]:
+            _spread(nodes[p], weights[p], forces[p, 0], forces[p, 1], forces[p, 2], force)
 
 
-@kernel
+@leaf_kernel
 def apply_point_tangents(
     nodes: Ints, weights: Floats, tangents: Floats, v: Floats, force: Floats
 ) -> None:
@@ -72,19 +79,47 @@ def apply_point_tangents(
         if tangents[p, 0, 0] == 0.0 and tangents[p, 1, 1] == 0.0 and tangents[p, 2, 2] == 0.0:
             continue
         x, y, z = _jump(nodes[p], weights[p], v)
-        for i in range(3):
-            total = tangents[p, i, 0] * x + tangents[p, i, 1] * y + tangents[p, i, 2] * z
-            for a in range(nodes.shape[1]):
-                force[nodes[p, a], i] += weights[p, a] * total
+        along_x = tangents[p, 0, 0] * x + tangents[p, 0, 1] * y + tangents[p, 0, 2] * z
+        along_y = tangents[p, 1, 0] * x + tangents[p, 1, 1] * y + tangents[p, 1, 2] * z
+        along_z = tangents[p, 2, 0] * x + tangents[p, 2, 1] * y + tangents[p, 2, 2] * z
+        _spread(nodes[p], weights[p], along_x, along_y, along_z, force)
 
 
 @kernel
 def add_point_matrices(block_of: Ints, weights: Floats, tangents: Floats, blocks: Floats) -> None:
-    """Sum the points' matrices into `blocks` (n, nodes, 3, nodes, 3)."""
+    """Sum the points' matrices into `blocks` (n, unknowns, unknowns)."""
+    rows = np.empty((3, blocks.shape[1]))
     for p in range(len(block_of)):
+        for i in range(3):
+            for column in range(rows.shape[1]):
+                rows[i, column] = weights[p, column // 3] * tangents[p, i, column % 3]
         for a in range(weights.shape[1]):
-            for i in range(3):
-                for b in range(weights.shape[1]):
-                    weight = weights[p, a] * weights[p, b]
-                    for j in range(3):
-                        blocks[block_of[p], a, i, b, j] += weight * tangents[p, i, j]
+            for i in range(3 if weights[p, a] else 0):
+                target, weight = blocks[block_of[p], 3 * a + i], weights[p, a]
+                for column in range(len(target)):
+                    target[column] += weight * rows[i, column]
+
+
+@kernel
+def balance_tangents(normals: Floats, tangents: Floats) -> None:
+    """Gives the two couplings of opening and sliding their geometric mean.
+
+    That keeps the determinant. Their plain mean would make a point that slips unstable.
+    """
+    by_opening, by_sliding = np.empty(3), np.empty(3)
+    for p in range(len(normals)):
+        n, tangent, normal, product, size = normals[p], tangents[p], 0.0, 0.0, 1e-300
+        for i in range(3):
+            by_opening[i] = tangent[i, 0] * n[0] + tangent[i, 1] * n[1] + tangent[i, 2] * n[2]
+            by_sliding[i] = tangent[0, i] * n[0] + tangent[1, i] * n[1] + tangent[2, i] * n[2]
+            normal += by_opening[i] * n[i]
+        for i in range(3):
+            by_opening[i] -= normal * n[i]
+            by_sliding[i] -= normal * n[i]
+            product += by_opening[i] * by_sliding[i]
+            size += (by_opening[i] + by_sliding[i]) ** 2
+        for i in range(3):
+            mean = (by_opening[i] + by_sliding[i]) * np.sqrt(max(product, 0.0) / size)
+            for j in range(3):
+                tangent[i, j] += (mean - by_opening[i]) * n[j]
+                tangent[j, i] += (mean - by_sliding[i]) * n[j]

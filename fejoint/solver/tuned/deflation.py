@@ -27,16 +27,16 @@ class Deflation:
     def clear(self) -> None:
         self._blocks.clear()
 
-    def learn(self, directions: list[Floats], products: list[Floats]) -> None:
+    def learn(self, directions: list[Singles], products: list[Singles]) -> None:
         """Keep a solve's Z, Y = K Z and (Zᵀ Y)⁻¹, which is scaled for the inversion."""
         if not directions:
             return
         z, y = np.array(directions), np.array(products)
-        gram = self._summed(z @ y.T)
+        gram = self._summed(z @ y.T).astype(float)
         scale = 1 / np.sqrt(np.abs(np.diag(gram)) + 1e-300)
         if np.isfinite(gram).all():
-            inverse = scale[:, None] * np.linalg.pinv(scale[:, None] * gram * scale, 1e-6) * scale
-            self._blocks.appendleft((z.astype(np.float32), y.astype(np.float32), inverse))
+            inverse = scale[:, None] * np.linalg.pinv(scale[:, None] * gram * scale, 1e-5) * scale
+            self._blocks.appendleft((z, y, inverse))
 
     def split(self, residual: Floats) -> tuple[Singles, Singles]:
         """The part of the solution that is known, and the residual that it leaves."""

@@ -5,14 +5,12 @@ Strain, stress and moduli are in the laws' notation: Abaqus's order, with engine
 
 import numpy as np
 
-from fejoint.arrays import Bools, Floats, Ints
+from fejoint.arrays import Floats, Ints, Singles
 from fejoint.solver.tuned.compiled import kernel, leaf_kernel
 from fejoint.solver.tuned.tangent_kernels import (
-    FULL,
     Gradients,
     add_divergence,
     cell_gradient,
-    packed,
 )
 
 _FIRST, _SECOND = (0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2)
@@ -60,25 +58,20 @@ def add_stresses(
     volumes: Floats,
     stresses: Floats,
     moduli: Floats,
-    moduli_of: Ints,
-    renewed: Bools,
-    tangents: Floats,
+    tangents: Singles,
     force: Floats,
 ) -> None:
-    """With B = dε/dH: adds the divergence of Bᵀ σ to `force`, and stores Bᵀ D B.
-
-    A point's D is `moduli[moduli_of[point]]`. Only the `renewed` cells get a new tangent.
-    """
+    """With B = dε/dH: adds the divergence of Bᵀ σ to `force`, and stores Bᵀ D B."""
     size, frame, work = table.padded_points, np.empty((3, 3)), np.empty(3 * table.padded_nodes)
     # A cell's points come last in each of these, so that the loops over them are vectorised.
     B, D, DB = np.zeros((6, 9, size)), np.zeros((6, 6, size)), np.empty((6, size))
-    flux, entries = np.zeros(9 * size), tangents.shape[1] // size
+    flux = np.zeros(9 * size)
     for cell in range(len(nodes)):
         for q in range(table.points):
             point, volume = cell * table.points + q, volumes[cell, q]
-            for m in range(6 if renewed[cell] else 0):
+            for m in range(6):
                 for n in range(6):
-                    D[m, n, q] = volume * moduli[moduli_of[point], m, n]
+                    D[m, n, q] = volume * moduli[point, m, n]
             for i in range(3):
                 for a in range(3):
                     frame[i, a] = _entry(turn, i, a, axes, cell, q)
@@ -93,15 +86,15 @@ def add_stresses(
                         total += rate * stresses[point, m]
                     flux[(3 * i + k) * size + q] = volume * total
         add_divergence(table, nodes[cell], flux, work, force)
-        for column in range(9 if renewed[cell] else 0):
+        for column in range(9):
             for m in range(6):
                 for q in range(size):
                     total = 0.0
                     for n in range(6):
                         total += D[m, n, q] * B[n, column, q]
                     DB[m, q] = total
-            for row in range(0 if entries == FULL else column, 9):
-                start = np.uint64(packed(row, column, entries) * size)
+            for row in range(9):
+                start = np.uint64((9 * row + column) * size)
                 for q in range(size):
                     total = 0.0
                     for m in range(6):

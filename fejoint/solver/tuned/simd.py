@@ -71,6 +71,29 @@ def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def load_doubles(_: Any, array: Any, at: Any) -> Any:
+    """From singles or doubles."""
+
+    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        held = ir.VectorType(context.get_value_type(array.dtype), DOUBLES)
+        loaded = builder.load(pointer_to(context, builder, signature, arguments, held), align=4)
+        return builder.fpext(loaded, context.get_value_type(signature.return_type))
+
+    return Vector(types.float64)(array, types.intp), code
+
+
+@intrinsic
+def store_singles(_: Any, array: Any, at: Any, doubles: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        held = ir.VectorType(ir.FloatType(), DOUBLES)
+        address = pointer_to(context, builder, signature, arguments, held)
+        builder.store(builder.fptrunc(arguments[2], held), address, align=4)
+
+    fits = array.dtype == types.float32
+    return (types.void(array, types.intp, Vector(types.float64)), code) if fits else None
+
+
+@intrinsic
 def spread(_: Any, value: Any) -> Any:
     """A vector with this value in every lane."""
 
@@ -89,6 +112,17 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
         return builder.fadd(product, arguments[2], flags=_FLAGS)
 
     return a(a, a, a), code
+
+
+@intrinsic
+def sum_of(_: Any, singles: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        real = ir.FloatType()
+        kind = ir.FunctionType(real, [real, arguments[0].type])
+        add = cgutils.get_or_insert_function(builder.module, kind, "llvm.vector.reduce.fadd.v8f32")
+        return builder.call(add, [real(-0.0), arguments[0]], fastmath=("reassoc",))
+
+    return types.float32(Vector(types.float32)), code
 
 
 @intrinsic

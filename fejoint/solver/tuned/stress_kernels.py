@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from fejoint.arrays import Bools, Floats, Ints
+from fejoint.arrays import Bools, Floats, Ints, Singles
 from fejoint.laws.notation import COLUMN, ROW, WEIGHT
 from fejoint.laws.plasticity import STATE_SIZE, PlasticLaw
 from fejoint.solver.tuned.compiled import kernel, leaf_kernel
+from fejoint.solver.tuned.cracking import Cracking, update_lanes, would_crack
 from fejoint.solver.tuned.logarithmic import logarithmic_strain, pull_back
 from fejoint.solver.tuned.plasticity import return_map
-from fejoint.solver.tuned.simd import DOUBLES, load, store
+from fejoint.solver.tuned.simd import DOUBLES, load, store, store_singles
 from fejoint.solver.tuned.simd_math import anywhere, choose, gather, scatter, scratch
 from fejoint.solver.tuned.tangent_kernels import (
     SYMMETRIC,
@@ -73,6 +74,7 @@ def _add_stress_stiffness(right: Floats, stress: Floats, volume: float, out: Flo
 @kernel
 def update_cells(
     law: PlasticLaw,
+    cracking: Cracking | None,
     logarithmic: bool,
     turn: Floats,
     table: Gradients,
@@ -84,11 +86,11 @@ def update_cells(
     old: Floats,
     new: Floats,
     stresses: Floats,
-    tangents: Floats,
+    tangents: Singles,
     elastic: Bools,
     force: Floats,
 ) -> bool:
-    """Add the internal force of one body; false if a cell has turned inside out.
+    """Add the internal force of one body; false if a cell is inside out, or `cracking` fails.
 
     `inverse` is dξ/dX in material `axes`; `turn` is the body's rotation. `elastic` marks the
     vectors of points whose stored tangent is the elastic one, and need not be written again.
@@ -124,11 +126,27 @@ def update_cells(
             else:
                 _small_strain(left, deformation, strain)
 
-            for m in range(STATE_SIZE):
-                states[0, m] = gather(old, width * at + m, width, count)
-            yielded = return_map(law, strain, states[0], states[1], stress, moduli, work)
-            for m in range(STATE_SIZE):
-                scatter(new, width * at + m, width, count, states[1, m])
+            if cracking is None:
+                for m in range(STATE_SIZE):
+                    states[0, m] = gather(old, width * at + m, width, count)
+                yielded = return_map(law, strain, states[0], states[1], stress, moduli, work)
+                for m in range(STATE_SIZE):
+                    scatter(new, width * at + m, width, count, states[1, m])
+            else:  # where the wood was whole at the last call, its state is all zeros
+                for m in range(STATE_SIZE):
+                    states[0, m] = 0.0
+                yielded = (
+                    not elastic[cell, q // DOUBLES]
+                    or return_map(law, strain, states[0], states[1], stress, moduli, work)
+                    or would_crack(cracking.law, stress)
+                )
+                if yielded:
+                    elastic[cell, q // DOUBLES] = False
+                    solved, yielded = update_lanes(
+                        law, cracking, cell, q, strain, old, new, stress, moduli
+                    )
+                    if not solved:
+                        return False
             for m in range(6):
                 scatter(stresses, 6 * at + m, 6, count, stress[m])
             if logarithmic:
@@ -149,7 +167,7 @@ def update_cells(
                 for row in range(9):
                     for column in range(row + 1):
                         place = packed(row, column, SYMMETRIC) * size + q
-                        store(tangents[cell], place, tangent[row, column])
+                        store_singles(tangents[cell], place, tangent[row, column])
                 elastic[cell, q // DOUBLES] = not (yielded or logarithmic)
         add_divergence(table, cell_nodes[cell], flux, nodal, force)
     return True

@@ -6,45 +6,52 @@ import numpy as np
 from petsc4py import PETSc
 from scipy import sparse
 
-from fejoint.arrays import Floats, Ints, Singles
+from fejoint.arrays import Ints, Singles
 from fejoint.solver.system import System
 from fejoint.solver.tuned.bulk import TunedBulk
-from fejoint.solver.tuned.frontal.elimination import Located
+from fejoint.solver.tuned.frontal.assembly import Located, Matrix
 from fejoint.solver.tuned.frontal.factor import Factor
+from fejoint.solver.tuned.frontal.ordering import improved_order
+from fejoint.solver.tuned.frontal.substitution import Memory
 from fejoint.solver.tuned.frontal.tree import Tree, analyse, operations
 from fejoint.support.stopwatch import Stopwatch
 
-# Nodes are reordered once new couplings have added both this share of operations,
-_STALE_ORDER = 0.15
-_ORDERING_COST = 4e5  # and this many for each node: the time of finding an order
+_STALE_ORDER = 0.15  # nodes are dissected anew once couplings have added this share of operations
+_FIRST_SWEEPS, _LATER_SWEEPS = 32, 8
 _SPARE_ROOM = 1.25  # couplings planned for, over those now near
 
 
 class Substructures:
-    """The factor has room for faces that are near each other, and is planned anew for others."""
+    """The factor has room for faces that are near each other, and is planned anew for others.
 
-    price = 45  # of a rebuild at H1's size, in Krylov iterations
+    It is of a symmetric likeness of the tangent. Krylov iterations make up for friction's rest.
+    """
+
+    price = 20  # of a rebuild at H1's size, in Krylov iterations
 
     def __init__(self, system: System, stopwatch: Stopwatch, compact: bool) -> None:
         self.system, self.stopwatch, self._compact = system, stopwatch, compact
         self.space, self.comm = system.space, system.comm
         self._bulk = cast(TunedBulk, system.bulk)
-        with stopwatch("assembly"):
-            self._cells = self._bulk.local_matrix()
-            self._rows = np.repeat(np.arange(len(self.space.node_ids)), np.diff(self._cells.indptr))
-            free = ~system.fixed
-            joined = free[self._rows, :, None] & free[self._cells.indices, None, :]
-            self._supported = np.flatnonzero(~joined)
         self._factor: Factor | None = None
+        self._memory = Memory(), Memory()
         self._order: Ints = np.empty(0, dtype=np.int64)
         self._operations, self._planned = 0.0, 0
 
     def rebuild(self) -> bool:
         """From the tangent as it is now; false if that is singular."""
+        system, bulk = self.system, self._bulk
         with self.stopwatch("assembly"):
-            factor, parts = self._assemble()
+            blocks, near = system.coupling_blocks(symmetric=True), system.near_couplings()
+            elements = starts, nodes = _ragged([bulk.cell_nodes, *(of for of, _ in blocks)])
+            dense_starts, dense = _ragged([each for _, each in blocks], np.float64)
         with self.stopwatch("factorisation"):
-            return factor.eliminate(parts)
+            factor, where = self._locate(elements, near)
+            diagonal = np.zeros(self._nodal.shape)
+            diagonal[: self.space.owned] = system.extra_diagonal()
+            cells = bulk.table, bulk.tangents, bulk.tangent_starts
+            matrix = Matrix(starts, nodes, *cells, dense, dense_starts, ~system.fixed, diagonal)
+            return factor.eliminate(matrix, where)
 
     def solve(self, forces: Singles) -> Singles:
         """For the owned unknowns."""
@@ -53,40 +60,22 @@ class Substructures:
         return self._factor.solve(self._nodal)[: self.space.owned].ravel()
 
     def close(self) -> None:
-        self._factor = None
+        self._factor, self._memory = None, (Memory(), Memory())
 
-    def _assemble(self) -> tuple[Factor, list[tuple[Located, Floats]]]:
-        system = self.system
-        contacts, near = system.coupling_blocks(), system.near_couplings()
-        rows, columns = _all_pairs([nodes for nodes, _ in contacts])
-        found = None if self._factor is None else self._factor.locate(rows, columns)
+    def _locate(self, elements: tuple[Ints, Ints], near: list[Ints]) -> tuple[Factor, Located]:
+        where = None if self._factor is None else self._factor.locate(*elements)
         spare = self._planned - _SPARE_ROOM * _of_faces(near)
-        missing, spare = self.comm.allreduce(np.array([found is None, spare]))
+        missing, spare = self.comm.allreduce(np.array([where is None, spare]))
         if missing or spare > 0:
-            with self.stopwatch("factorisation"):
-                found = self._plan(near, reorder=spare > 0).locate(rows, columns)
-        assert self._factor is not None and found is not None
-        self._cells.data[:] = 0.0
-        self._bulk.add_matrix(self._cells)
-        self._cells.data[self._supported] = 0.0
-        by_pair = [np.empty(0)]
-        for nodes, blocks in contacts:
-            by_pair.append(blocks.reshape(-1, nodes.shape[1], 3, nodes.shape[1], 3).swapaxes(2, 3))
-        return self._factor, [
-            (self._cells_at, self._cells.data.reshape(-1, 3, 3)),
-            (self._diagonal_at, system.extra_diagonal()[:, :, None] * np.eye(3)),
-            (found, np.concatenate(by_pair, None).reshape(-1, 3, 3)),
-        ]
+            where = self._plan(near, reorder=spare > 0).locate(*elements)
+        assert self._factor is not None and where is not None
+        return self._factor, where
 
     def _plan(self, couplings: list[Ints], reorder: bool) -> Factor:
         self._factor = None  # first, so that two factors are never held at once
         self._planned, count = _of_faces(couplings), len(self.space.node_ids)
-        cells, (rows, columns) = self._cells, _all_pairs(couplings)
-        shape, marks = (count, count), np.ones(len(cells.indices), dtype=bool)
-        graph = sparse.csr_array((marks, cells.indices, cells.indptr), shape)
-        graph += sparse.csr_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape)
-
-        used, users = np.diff(graph.indptr) > 0, self.space.zeros()
+        starts, nodes = _ragged([self._bulk.cell_nodes, *couplings])
+        used, users = np.bincount(nodes, minlength=count) > 0, self.space.zeros()
         users[used] = 1.0
         self.space.sum_into_owners(users)
         self.space.update_ghosts(users)
@@ -95,46 +84,45 @@ class Substructures:
         # The shared nodes that this rank lacks get numbers after its own.
         shared[~here] = count + np.arange((~here).sum())
         count += int((~here).sum())
-        graph.resize((count, count))
         self._nodal = np.zeros((count, 3), dtype=np.float32)
 
-        tree = self._dissect(graph, np.flatnonzero(used & (users[:, 0] == 1)), shared, reorder)
-        self._factor = factor = Factor(
-            self.comm, tree, count, self._compact, self.space.second_core
+        marks = np.ones(len(nodes), dtype=bool)
+        elements = sparse.csr_array((marks, nodes, starts), (len(starts) - 1, count))
+        elements.sum_duplicates()  # the faces of a crack meet at its tip
+        tree = self._dissect(elements, shared, reorder)
+        self._factor = Factor(
+            self.comm, tree, count, self._compact, self.space.second_core, self._memory
         )
-        owned = np.arange(self.space.owned)
-        cells_at = factor.locate(self._rows, cells.indices)
-        diagonal_at = factor.locate(owned, owned)
-        assert cells_at is not None and diagonal_at is not None
-        self._cells_at, self._diagonal_at = cells_at, diagonal_at
-        return factor
+        return self._factor
 
-    def _dissect(self, graph: sparse.csr_array, inner: Ints, shared: Ints, reorder: bool) -> Tree:
-        """In the last order while that serves, else in PETSc's nested dissection."""
+    def _dissect(self, elements: sparse.csr_array, shared: Ints, reorder: bool) -> Tree:
+        """From the last order while that serves, else from a nested dissection of the corners."""
         if self._operations and not reorder:
-            still = self._order[np.isin(self._order, inner)]
-            order = np.concatenate([still, np.setdiff1d(inner, still)])
-            tree = analyse(graph.indptr, graph.indices, order, shared)
-            allowed = max(_STALE_ORDER * self._operations, _ORDERING_COST * len(inner))
-            if operations(tree) <= self._operations + allowed:
+            self._order = improved_order(elements, self._order, shared, _LATER_SWEEPS)
+            tree = analyse(elements, self._order, shared)
+            if operations(tree) <= (1 + _STALE_ORDER) * self._operations:
                 return tree
-        self._order = inner[_nested_dissection(graph[inner][:, inner])] if len(inner) else inner
-        tree = analyse(graph.indptr, graph.indices, self._order, shared)
+        cells = self._bulk.cell_nodes
+        corners = cells[:, : 8 if cells.shape[1] == 27 else 4]
+        start = np.setdiff1d(np.append(corners, self.space.screw_nodes), shared)
+        if len(start):
+            start = start[_nested_dissection((elements[:, start].T @ elements[:, start]).tocsr())]
+        self._order = improved_order(elements, start, shared, _FIRST_SWEEPS)
+        tree = analyse(elements, self._order, shared)
         self._operations = operations(tree)
         return tree
+
+
+def _ragged(groups: list[np.ndarray], kind: type = np.int64) -> tuple[Ints, np.ndarray]:
+    """The rows of these arrays: where each starts, and all of their entries."""
+    widths = np.repeat([0, *(rows.shape[1] for rows in groups)], [1, *map(len, groups)])
+    flat = np.concatenate([np.empty(0, kind), *groups], None)
+    return np.cumsum(widths), flat
 
 
 def _of_faces(couplings: list[Ints]) -> int:
     """Their number, without the many small ones of screws, which never change."""
     return sum(len(nodes) for nodes in couplings if nodes.shape[1] > 3)
-
-
-def _all_pairs(groups: list[Ints]) -> tuple[Ints, Ints]:
-    """Row and column of each block of the dense matrices on these (groups, nodes) arrays."""
-    none = np.empty(0, dtype=np.int32)
-    rows = [np.repeat(nodes, nodes.shape[1], axis=1) for nodes in groups]
-    columns = [np.tile(nodes, nodes.shape[1]) for nodes in groups]
-    return np.concatenate([none, *rows], None), np.concatenate([none, *columns], None)
 
 
 def _nested_dissection(graph: sparse.csr_array) -> Ints:

@@ -3,6 +3,7 @@
 A tangent is a 9 x 9 matrix on the gradient in the reference cell, weight included. So the action
 and the matrix need no geometry, whatever the kinematics. A cell stores each entry for all its Gauss
 points, padded to whole vectors: the 45 distinct ones of a symmetric tangent, or all 81 by rows.
+They are singles, since the action takes as long as reading them. No force depends on them.
 """
 
 from functools import cache
@@ -11,9 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import carray, types
 
-from fejoint.arrays import Floats, Ints
+from fejoint.arrays import Floats, Ints, Singles
 from fejoint.solver.tuned.compiled import c_callback, kernel, leaf_kernel
-from fejoint.solver.tuned.simd import DOUBLES, load, multiply_add, prefetch, spread, store
+from fejoint.solver.tuned.simd import (
+    DOUBLES,
+    load,
+    load_doubles,
+    multiply_add,
+    prefetch,
+    spread,
+    store,
+)
 
 SYMMETRIC, FULL = 45, 81
 _NODES_AT_ONCE = 4 * DOUBLES
@@ -98,21 +107,21 @@ def add_divergence(
 
 
 @leaf_kernel
-def _flux(tangents: Floats, entries: int, size: int, gradient: Floats, out: Floats) -> None:
+def _flux(tangents: Singles, entries: int, size: int, gradient: Floats, out: Floats) -> None:
     for q in range(0, size, DOUBLES):
         for row in range(9):
             total = spread(0.0)
             for column in range(9):
-                entry = load(tangents, packed(row, column, entries) * size + q)
+                entry = load_doubles(tangents, packed(row, column, entries) * size + q)
                 total = multiply_add(entry, load(gradient, column * size + q), total)
             store(out, row * size + q, total)
-            for line in range(3):  # of the next cell's tangents
-                prefetch(tangents, len(tangents) + entries * q + 20 * row + 8 * line)
+            for line in range(2):  # of the next cell's tangents
+                prefetch(tangents, len(tangents) + entries * q + 20 * row + 16 * line)
 
 
 @kernel
 def apply_tangents(
-    table: Gradients, cell_nodes: Ints, tangents: Floats, v: Floats, force: Floats
+    table: Gradients, cell_nodes: Ints, tangents: Singles, v: Floats, force: Floats
 ) -> None:
     """force += K v, with no matrix."""
     size, work = table.padded_points, np.empty(3 * table.padded_nodes)
@@ -132,15 +141,12 @@ def matrix_constants(table: Gradients, entries: int) -> Floats:
     return np.concatenate([sizes, table.by_node, table.by_point])
 
 
-def _cell_matrix(matrix: Any, w: Any, c: Any, x: Any, entity: Any, perm: Any, data: Any) -> None:
-    """A UFCx cell kernel. w: the cell's tangents. c: `matrix_constants`.
-
-    Each row is the transposed tangent's action on one shape function in one direction.
-    """
-    points, size, width, length, entries = int(c[0]), int(c[1]), int(c[2]), int(c[3]), int(c[4])
-    tables, nodes = carray(c, (5 + length + 3 * points * width,))[5:], length // (3 * size)
-    table = Gradients(tables[:length], tables[length:], points, size, width)
-    tangents, out = carray(w, (entries * size,)), carray(matrix, (nodes, 3, nodes, 3))
+@kernel
+def cell_matrix(table: Gradients, tangents: Singles, matrix: Floats) -> None:
+    """Each row is the transposed tangent's action on one shape function in one direction."""
+    size, width = table.padded_points, table.padded_nodes
+    nodes, entries = len(table.by_node) // (3 * size), len(tangents) // size
+    out = matrix.reshape(nodes, 3, nodes, 3)
     flux, work = np.empty(9 * size), np.empty(3 * width)
     places = np.empty((9, 9), np.int64)
     for row in range(9):
@@ -153,8 +159,10 @@ def _cell_matrix(matrix: Any, w: Any, c: Any, x: Any, entity: Any, perm: Any, da
                 for row in range(9):
                     total = spread(0.0)
                     for k in range(3):
-                        entry = load(tangents, places[3 * j + k, row] + q)
-                        total = multiply_add(entry, load(tables, (3 * a + k) * size + q), total)
+                        slope = load(table.by_node, (3 * a + k) * size + q)
+                        total = multiply_add(
+                            load_doubles(tangents, places[3 * j + k, row] + q), slope, total
+                        )
                     store(flux, row * size + q, total)
             _divergence(table, flux, known, work)
             for b in range(nodes):
@@ -162,6 +170,14 @@ def _cell_matrix(matrix: Any, w: Any, c: Any, x: Any, entity: Any, perm: Any, da
                     out[a, j, b, i] = (
                         out[b, i, a, j] if b < known else work[np.uint64(i * width + b)]
                     )
+
+
+def _cell_matrix(matrix: Any, w: Any, c: Any, x: Any, entity: Any, perm: Any, data: Any) -> None:
+    """A UFCx cell kernel. w: the cell's tangents. c: `matrix_constants`."""
+    points, size, width, length, entries = int(c[0]), int(c[1]), int(c[2]), int(c[3]), int(c[4])
+    tables = carray(c, (5 + length + 3 * points * width,))[5:]
+    table = Gradients(tables[:length], tables[length:], points, size, width)
+    cell_matrix(table, carray(w, (entries * size,)), carray(matrix, ((length // size) ** 2,)))
 
 
 @cache

@@ -1,1 +1,1 @@
-"""A multifrontal LU of 3 x 3 blocks in single precision, to precondition PETSc's iterations."""
+"""A symmetric multifrontal factor in single precision, to precondition PETSc's iterations."""

@@ -1,15 +1,39 @@
-"""Compiled loops that fill a front: with the matrix's blocks, and with its children's updates.
+"""Compiled loops that fill a front: with its elements' matrices, and with its children's updates.
 
-A front with k pivot unknowns and m border unknowns is [[D, U], [L, S]]. It is held as D (k, k),
-L (m, k), U (k, m) and S (m, m) one after another, by columns. Its update is S - L D⁻¹ U.
+A front is a square matrix by columns, pivots first. Only its lower triangle is used.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from fejoint.arrays import Floats, Ints, Singles
+from fejoint.arrays import Bools, Floats, Ints, Singles
 from fejoint.solver.tuned.compiled import kernel, leaf_kernel
 from fejoint.solver.tuned.frontal.tree import Tree, sizes_of
 from fejoint.solver.tuned.simd import SINGLES, load, multiply_add, spread, store
+from fejoint.solver.tuned.tangent_kernels import Gradients, cell_matrix
+
+
+class Matrix(NamedTuple):
+    """A diagonal, and the symmetric part of a sum of elements: cells first, then dense matrices."""
+
+    starts: Ints  # of each element in `nodes`
+    nodes: Ints
+    table: Gradients
+    tangents: Singles
+    tangent_starts: Ints
+    dense: Floats
+    dense_starts: Ints
+    free: Bools  # (nodes, 3); the elements have no part in the other unknowns
+    diagonal: Floats  # (nodes, 3)
+
+
+class Located(NamedTuple):
+    """Front f takes the elements `order[starts[f] : starts[f + 1]]`."""
+
+    starts: Ints
+    order: Ints
+    rows: Ints  # for each of `Matrix.nodes`, its first unknown in that front
 
 
 @leaf_kernel
@@ -28,42 +52,50 @@ def _within(tree: Tree, front: int, place: int) -> int:
     return 3 * (tree.pivots[front + 1] - tree.pivots[front] + low - first)
 
 
-@leaf_kernel
-def _held_at(k: int, m: int, row: int, column: int) -> int:
-    if column >= k:
-        above = k * (k + m) + (column - k) * k + row
-        return above if row < k else k * (k + 2 * m) + (column - k) * m + row - k
-    return column * k + row if row < k else k * k + column * m + row - k
-
-
-@leaf_kernel
-def locate_blocks(tree: Tree, fronts: Ints, rows: Ints, columns: Ints, targets: Ints) -> bool:
-    """Each block's first entry and column stride in its front. False if one is not there."""
-    for block, front in enumerate(fronts):
-        k, m = sizes_of(tree, front)
-        row, column = _within(tree, front, rows[block]), _within(tree, front, columns[block])
-        if min(row, column) < 0:
-            return False
-        targets[block, 0], targets[block, 1] = _held_at(k, m, row, column), k if row < k else m
-    return True
+@kernel
+def rows_in(tree: Tree, fronts: Ints, places: Ints) -> Ints:
+    rows = np.empty(len(places), np.int64)
+    for entry in range(len(places)):
+        rows[entry] = _within(tree, fronts[entry], places[entry])
+    return rows
 
 
 @kernel
-def grouped(fronts: Ints, starts: Ints) -> Ints:
-    """The order that sorts `fronts`, given where each front's share of it starts."""
-    order, free = np.empty(len(fronts), np.int64), starts.copy()
-    for block, front in enumerate(fronts):
-        order[free[front]] = block
-        free[front] += 1
-    return order
+def fill(tree: Tree, matrix: Matrix, where: Located, front: int, values: Singles) -> None:
+    """With the front's share of the matrix."""
+    k, n = sizes_of(tree, front)
+    for column in range(n):
+        values[column * (n + 1) : (column + 1) * n].fill(0.0)
+    for pivot in range(k):
+        values[pivot * (n + 1)] = matrix.diagonal[
+            tree.nodes[tree.pivots[front] + pivot // 3], pivot % 3
+        ]
+    cells, bounds = len(matrix.tangent_starts) - 1, matrix.tangent_starts
+    for element in where.order[where.starts[front] : where.starts[front + 1]]:
+        own = slice(matrix.starts[element], matrix.starts[element + 1])
+        if element < cells:
+            dense = np.empty(9 * (own.stop - own.start) ** 2)
+            cell_matrix(matrix.table, matrix.tangents[bounds[element] : bounds[element + 1]], dense)
+        else:
+            dense = matrix.dense[matrix.dense_starts[element - cells] :]
+        _add_element(dense, matrix.nodes[own], where.rows[own], matrix.free, values, n)
 
 
 @leaf_kernel
-def add_blocks(chosen: Ints, targets: Ints, blocks: Floats, values: Singles) -> None:
-    for block in chosen:
-        for j in range(3):
-            for i in range(3):
-                values[targets[block, 0] + j * targets[block, 1] + i] += blocks[block, i, j]
+def _add_element(
+    dense: Floats, nodes: Ints, rows: Ints, free: Bools, values: Singles, n: int
+) -> None:
+    size = 3 * len(nodes)
+    for b in range(len(nodes)):
+        for a in range(len(nodes)):
+            if rows[a] < rows[b]:
+                continue
+            for j in range(3):
+                for i in range(3):
+                    if free[np.uint64(nodes[a]), i] and free[np.uint64(nodes[b]), j]:
+                        both = dense[np.uint64((3 * b + j) * size + 3 * a + i)]
+                        both += dense[np.uint64((3 * a + i) * size + 3 * b + j)]
+                        values[np.uint64((rows[b] + j) * n + rows[a] + i)] += 0.5 * both
 
 
 @leaf_kernel
@@ -71,28 +103,30 @@ def _add_run(target: Singles, to: int, source: Singles, start: int, count: int) 
     whole, one = count - count % SINGLES, spread(np.float32(1.0))
     for n in range(0, whole, SINGLES):
         store(target, to + n, multiply_add(load(source, start + n), one, load(target, to + n)))
-    for n in range(whole, count):
-        target[np.uint64(to + n)] += source[np.uint64(start + n)]
+    for n in range(count % SINGLES):
+        target[np.uint64(to + whole + n)] += source[np.uint64(start + whole + n)]
 
 
 @kernel
-def pass_update(tree: Tree, front: int, update: Singles, above: Singles) -> None:
-    """Add a front's update to its parent, which `above` holds."""
+def pass_update(
+    tree: Tree, front: int, values: Singles, above: Singles, left: int, right: int
+) -> None:
+    """Add these columns of an eliminated front to its parent, which `above` holds."""
     border = tree.border[tree.border_start[front] : tree.border_start[front + 1]]
-    k, m = sizes_of(tree, tree.parent[front])
-    size = 3 * len(border)
+    (k, n), (_, stride) = sizes_of(tree, front), sizes_of(tree, tree.parent[front])
     # Runs of unknowns that follow each other in the parent too.
     sources, targets = np.empty(len(border) + 1, np.int64), np.empty(len(border), np.int64)
     runs = 0
     for node in range(len(border)):
-        at = _within(tree, tree.parent[front], border[node])
-        if runs == 0 or at == k or at - targets[runs - 1] != 3 * node - sources[runs - 1]:
-            sources[runs], targets[runs] = 3 * node, at
+        source, target = k + 3 * node, _within(tree, tree.parent[front], border[node])
+        if runs == 0 or target - targets[runs - 1] != source - sources[runs - 1]:
+            sources[runs], targets[runs] = source, target
             runs += 1
-    sources[runs] = size
+    sources[runs] = n
     for across in range(runs):
-        for column in range(sources[across], sources[across + 1]):
-            j = targets[across] + column - sources[across]
-            for down in range(runs):
-                to, count = _held_at(k, m, targets[down], j), sources[down + 1] - sources[down]
-                _add_run(above, to, update, column * size + sources[down], count)
+        for column in range(max(sources[across], left), min(sources[across + 1], right)):
+            j, end = targets[across] + column - sources[across], sources[across + 1]
+            _add_run(above, j * stride + j, values, column * n + column, end - column)
+            for down in range(across + 1, runs):
+                start, count = column * n + sources[down], sources[down + 1] - sources[down]
+                _add_run(above, j * stride + targets[down], values, start, count)

@@ -1,4 +1,4 @@
-"""The compiled loop that eliminates fronts, with SciPy's LAPACK. It never waits for Python."""
+"""The compiled loop that eliminates fronts, with SciPy's BLAS. It never waits for Python."""
 
 from typing import Any, NamedTuple
 
@@ -6,128 +6,128 @@ import numpy as np
 from llvmlite import binding
 from numba import extending, types
 
-from fejoint.arrays import Bools, Floats, Ints, Singles
-from fejoint.solver.tuned.compiled import kernel
-from fejoint.solver.tuned.frontal.assembly import add_blocks, pass_update
-from fejoint.solver.tuned.frontal.substitution import Stored, keep
+from fejoint.arrays import Bools, Ints, Singles
+from fejoint.solver.tuned.compiled import kernel, leaf_kernel
+from fejoint.solver.tuned.frontal.assembly import Located, Matrix, fill, pass_update
+from fejoint.solver.tuned.frontal.substitution import PANEL, Stored, panel_at, round_column
 from fejoint.solver.tuned.frontal.tree import Tree, sizes_of
+from fejoint.solver.tuned.simd import SINGLES, load, multiply_add, spread, store
 
 
-def _routine(library: str, name: str, arguments: int) -> Any:
+def _routine(name: str, arguments: int) -> Any:
     """By a symbol, since an address would keep its callers out of the cache."""
-    address = extending.get_cython_function_address(f"scipy.linalg.cython_{library}", name)
+    address = extending.get_cython_function_address("scipy.linalg.cython_blas", name)
     binding.add_symbol(f"fejoint_{name}", address)
     return types.ExternalFunction(f"fejoint_{name}", types.void(*[types.voidptr] * arguments))
 
 
-_sgemm = _routine("blas", "sgemm", 13)
-_sgetrf, _sgetri = _routine("lapack", "sgetrf", 6), _routine("lapack", "sgetri", 7)
-
-
-class Located(NamedTuple):
-    """Where a list of blocks goes. Front f takes the blocks `order[starts[f] : starts[f + 1]]`."""
-
-    starts: Ints
-    order: Ints
-    targets: Ints  # (blocks, 2): the first entry in its front, and the column stride
+_sgemm, _ssyrk, _strmm = _routine("sgemm", 13), _routine("ssyrk", 10), _routine("strmm", 11)
+_LETTERS = np.frombuffer(b"LNRT", np.uint8).copy()
 
 
 class Fronts(NamedTuple):
-    """The fronts of one elimination, and the matrix as a sum of lists of (blocks, 3, 3)."""
+    """The fronts of one elimination."""
 
     room: Singles
     starts: Ints
     begun: Bools
-    singular: Bools
-    parts: tuple[tuple[Located, Floats], ...]
+    matrix: Matrix
+    where: Located
 
 
 @kernel
 def values_of(tree: Tree, fronts: Fronts, front: int) -> Singles:
     """At the first call, they are the matrix's own."""
-    k, m = sizes_of(tree, front)
-    values = fronts.room[fronts.starts[front] :][: (k + m) ** 2]
+    values = fronts.room[fronts.starts[front] :][: sizes_of(tree, front)[1] ** 2]
     if not fronts.begun[front]:
         fronts.begun[front] = True
-        values.fill(0.0)
-        for where, blocks in fronts.parts:
-            own = where.order[where.starts[front] : where.starts[front + 1]]
-            add_blocks(own, where.targets, blocks, values)
+        fill(tree, fronts.matrix, fronts.where, front, values)
     return values
 
 
 @kernel
-def pass_on(tree: Tree, fronts: Fronts, front: int) -> None:
-    k, m = sizes_of(tree, front)
-    if m:
-        update = values_of(tree, fronts, front)[k * (k + 2 * m) :]
-        pass_update(tree, front, update, values_of(tree, fronts, tree.parent[front]))
-
-
-@kernel
-def eliminate(
-    tree: Tree, fronts: Fronts, stored: Stored, first: int, end: int, share: int, shares: int
-) -> None:
-    """All but the last are passed on. Only one of `shares` parts of each update is made."""
+def eliminate(tree: Tree, fronts: Fronts, stored: Stored, first: int, end: int) -> None:
+    """These whole subtrees. Each front is passed on to its parent, if that is among them."""
     for front in range(first, end):
-        m = invert_pivots(tree, fronts, front)
-        divide_columns(tree, fronts, front, 0, m)
-        update_columns(tree, fronts, front, m * share // shares, m * (share + 1) // shares)
-        store_front(tree, fronts, stored, front)
-        if front < end - 1:
-            pass_on(tree, fronts, front)
+        (k, n), values = sizes_of(tree, front), values_of(tree, fronts, front)
+        for left in range(0, k, PANEL):
+            finish_panel(tree, stored, front, values, left)
+            signs = stored.signs[3 * tree.pivots[front] :]
+            subtract(values, n, signs, *due_after(left, k, n))
+        if tree.parent[front] < end:
+            pass_update(tree, front, values, values_of(tree, fronts, tree.parent[front]), k, n)
 
 
 @kernel
-def invert_pivots(tree: Tree, fronts: Fronts, front: int) -> int:
-    """Gives the number of the border's columns."""
-    k, m = sizes_of(tree, front)
-    fronts.singular[front] = not _invert(values_of(tree, fronts, front), k)
-    return m
+def due_after(left: int, k: int, n: int) -> tuple[int, int, int, int]:
+    """The finished columns that must now be taken from later ones, and those later ones.
+
+    As in a recursion that halves the pivots, so most of the work is in a few large products.
+    """
+    right, done = left + PANEL, left // PANEL + 1
+    width = PANEL * (done & -done)
+    return (right - width, right, right, min(right + width, k)) if right < k else (0, k, k, n)
 
 
 @kernel
-def divide_columns(tree: Tree, fronts: Fronts, front: int, left: int, right: int) -> None:
-    """These columns of U become those of D⁻¹ U."""
-    k, m = sizes_of(tree, front)
-    if left < right:
-        values = values_of(tree, fronts, front)
-        upper = values[k * (k + m + left) : k * (k + m + right)]
-        _add_product((k, k, right - left), 1.0, values, upper.copy(), 0.0, upper)
-
-
-@kernel
-def update_columns(tree: Tree, fronts: Fronts, front: int, left: int, right: int) -> None:
-    k, m = sizes_of(tree, front)
-    if left < right:
-        values = values_of(tree, fronts, front)
-        upper, update = values[k * (k + m + left) :], values[k * (k + 2 * m) + m * left :]
-        _add_product((m, k, right - left), -1.0, values[k * k :], upper, 1.0, update)
-
-
-@kernel
-def store_front(tree: Tree, fronts: Fronts, stored: Stored, front: int) -> None:
-    k, m = sizes_of(tree, front)
-    keep(stored, front, k, m, values_of(tree, fronts, front))
-
-
-@kernel
-def _invert(matrix: Singles, size: int) -> bool:
-    swaps, work = np.empty(size, np.int32), np.empty(64 * size, np.float32)
-    numbers = np.array([size, len(work), 0], dtype=np.int32)
-    n, room, status = numbers.ctypes, numbers[1:].ctypes, numbers[2:].ctypes
-    _sgetrf(n, n, matrix.ctypes, n, swaps.ctypes, status)
-    _sgetri(n, matrix.ctypes, n, swaps.ctypes, work.ctypes, room, status)
-    return bool(numbers[2] == 0)
-
-
-@kernel
-def _add_product(
-    shape: tuple[int, int, int], factor: float, a: Singles, b: Singles, kept: float, c: Singles
+def subtract(
+    values: Singles, n: int, signs: Singles, first: int, end: int, left: int, right: int
 ) -> None:
-    """C = factor A B + kept C, for matrices stored by columns. A is (m, k), and B (k, n)."""
-    sizes, plain = np.array(shape, np.int32), np.array([ord("N")], np.uint8).ctypes
-    factors = np.array([factor, kept], np.float32)
-    m, k, n = sizes.ctypes, sizes[1:].ctypes, sizes[2:].ctypes
-    alpha, beta = factors.ctypes, factors[1:].ctypes
-    _sgemm(plain, plain, m, n, k, alpha, a.ctypes, m, b.ctypes, k, beta, c.ctypes, m)
+    """Takes X J Xᵀ from the columns `left` to `right`, where X is those from `first` to `end`."""
+    sizes = np.array([n, end - first, right - left, n - right], np.int32)
+    stride, depth, width, below = sizes.ctypes, sizes[1:].ctypes, sizes[2:].ctypes, sizes[3:].ctypes
+    factors, letters = np.array([-1.0, 1.0], np.float32), _LETTERS.copy()
+    minus, one = factors.ctypes, factors[1:].ctypes
+    lower, plain, turned = letters.ctypes, letters[1:].ctypes, letters[3:].ctypes
+    top, square = values[first * n + left :].ctypes, values[left * n + left :].ctypes
+    if left < right:
+        _ssyrk(lower, plain, width, depth, minus, top, stride, one, square, stride)
+    if left < right < n:
+        rest, to = values[first * n + right :].ctypes, values[left * n + right :].ctypes
+        _sgemm(
+            plain, turned, below, width, depth, minus, rest, stride, top, stride, one, to, stride
+        )
+    for pivot in range(first, end):
+        for j in range(left, right if signs[pivot] < 0 else left):
+            source, target = values[pivot * n + j : pivot * n + n], values[j * n + j :]
+            twice = np.float32(2.0) * source[0]
+            for i in range(len(source)):
+                target[i] += twice * source[i]
+
+
+@kernel
+def finish_panel(tree: Tree, stored: Stored, front: int, values: Singles, left: int) -> None:
+    """Turns the columns below the panel's square into those of G J, and stores them."""
+    (k, n), own = sizes_of(tree, front), 3 * tree.pivots[front] + left
+    (at, below), width = panel_at(stored, front, n, left), min(PANEL, k - left)
+    inverse, rows = stored.inverses[at:], n - left - width
+    square = np.zeros((PANEL, 2 * PANEL), np.float32)
+    _invert_root(values[left * n + left :], n, width, square, inverse, stored.signs[own:])
+    sizes, letters = np.array([rows, width, n], np.int32), _LETTERS.copy()
+    height, size, stride = sizes.ctypes, sizes[1:].ctypes, sizes[2:].ctypes
+    how = letters[2:].ctypes, letters.ctypes, letters[3:].ctypes, letters[1:].ctypes  # R, L, T, N
+    one, rest = np.ones(1, np.float32), values[left * n + left + width :]
+    _strmm(*how, height, size, one.ctypes, inverse.ctypes, size, rest.ctypes, stride)
+    for j in range(width):
+        target = stored.columns[below + j * rows :]
+        stored.scales[own + j] = round_column(rest[j * n :][:rows], stored.largest, target)
+
+
+@leaf_kernel
+def _invert_root(
+    values: Singles, n: int, size: int, square: Singles, inverse: Singles, signs: Singles
+) -> None:
+    """G⁻¹ by columns, and J, for G J Gᵀ = the top square. By Gauss's steps on it beside I."""
+    for j in range(size):
+        square[j, PANEL + j] = 1.0
+        for i in range(j, size):
+            square[j, i] = values[np.uint64(j * n + i)]
+    for j in range(size):
+        pivot = square[j, j]
+        for i in range(j + 1, size):
+            ratio = spread(-square[j, i] / pivot)
+            for at in range(0, 2 * PANEL, SINGLES):
+                store(square[i], at, multiply_add(load(square[j], at), ratio, load(square[i], at)))
+        signs[j], scale = np.sign(pivot), np.float32(1.0) / np.sqrt(np.abs(pivot))
+        for i in range(size):
+            inverse[np.uint64(i * size + j)] = scale * square[j, PANEL + i]

@@ -6,23 +6,24 @@ The method is the multifrontal one of Duff and Reid (1983), with relaxed superno
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from fejoint.arrays import Floats, Ints
 from fejoint.solver.tuned.compiled import kernel, leaf_kernel
 
 # A front joins its parent while the zeros that this stores, in blocks, stay under the sum of:
-_FREE_ZEROS = 250
-_SHARE_OF_ZEROS = 0.03
-# A front with more pivots than this share of its nodes becomes a chain, whose inverses are cheap.
-_WIDEST_SHARE, _WIDEST_BOUNDS = 0.15, (40, 192)
+_FREE_ZEROS = 120
+_SHARE_OF_ZEROS = 0.02
+_MOST_SPLITS = 12
 
 
 class Tree(NamedTuple):
     """Fronts, children first. Nodes go by their place in `nodes`.
 
     Front f eliminates the places `pivots[f]` to `pivots[f + 1]`, and passes what it leaves on
-    `border[border_start[f] : border_start[f + 1]]` to `parent[f]`. The fronts from
-    `first_shared` on hold the shared nodes, as a dense matrix. The last front is an empty root.
+    `border[border_start[f] : border_start[f + 1]]` to `parent[f]`. The last front, the
+    root, holds the shared nodes as a dense matrix. The fronts before `second`, and those from there
+    to `top`, are two sets of whole subtrees, about equal in size, for two cores.
     """
 
     nodes: Ints
@@ -30,20 +31,27 @@ class Tree(NamedTuple):
     parent: Ints
     border_start: Ints
     border: Ints
-    first_shared: int
+    second: int
+    top: int
 
 
-def analyse(starts: Ints, neighbours: Ints, order: Ints, shared: Ints) -> Tree:
-    """For a symmetric graph in CSR form, and an `order` of elimination for all but `shared`."""
-    starts, neighbours = starts.astype(np.int64), neighbours.astype(np.int32)
+def analyse(elements: sparse.csr_array, order: Ints, shared: Ints) -> Tree:
+    """For (elements, nodes), and an `order` of elimination for all of their nodes but `shared`."""
     nodes = np.concatenate([order, shared]).astype(np.int64)
+    # An element's first node is enough: eliminating it joins the others.
+    places = places_of(nodes, elements.shape[1])[elements.indices]
+    firsts = nodes[np.minimum.reduceat(places, elements.indptr[:-1])]
+    at_nodes = elements.T.tocsr()
+    starts, neighbours = at_nodes.indptr.astype(np.int64), firsts[at_nodes.indices]
     parent, heights = _column_tree(starts, neighbours, nodes, len(order))
     top = np.append(_merge_columns(parent, heights), np.full(len(shared) + 1, len(order)))
 
     tops = np.append(np.unique(top[: len(order)]), len(order))
     front: Ints = np.searchsorted(tops, top)
     above = np.append(front[parent[tops[:-1]]], -1)
-    rank = _postorder(above)
+    widths = np.bincount(front[: len(nodes)], minlength=len(tops))
+    sets = _two_sets(above, widths * (np.append(heights[tops[:-1]], 0) + widths / 2))
+    rank = np.argsort(np.lexsort([_postorder(above), sets]))
     front = rank[front[: len(nodes)]]
     parents = np.full(len(tops), -1)
     parents[rank[:-1]] = rank[above[:-1]]
@@ -53,59 +61,46 @@ def analyse(starts: Ints, neighbours: Ints, order: Ints, shared: Ints) -> Tree:
     nodes = nodes[np.argsort(front, kind="stable")]
     pivots = np.append(0, np.cumsum(np.bincount(front, minlength=len(tops))))
     border = np.empty(sizes.sum(), dtype=np.int64)
-    tree = Tree(nodes, pivots, parents, np.cumsum(sizes), border, len(tops) - 1)
+    second, top = np.searchsorted(np.sort(sets), [1, 2]).tolist()
+    tree = Tree(nodes, pivots, parents, np.cumsum(sizes), border, second, top)
     _fill_borders(starts, neighbours, tree)
-    return _in_chains(tree)
+    return tree
 
 
-def _in_chains(tree: Tree) -> Tree:
-    """Split the wide fronts, and put an empty root above the last."""
-    widths = np.diff(tree.pivots)
-    widest = np.clip(_WIDEST_SHARE * (widths + np.diff(tree.border_start)), *_WIDEST_BOUNDS)
-    pieces = np.ceil(widths / widest).astype(np.int64)
-    first = np.append(0, np.cumsum(pieces))
-    pivots, borders = [0], []
-    for front, count in enumerate(pieces.tolist()):
-        start, end = tree.pivots[front : front + 2]
-        border = tree.border[tree.border_start[front] : tree.border_start[front + 1]]
-        for piece in range(1, count + 1):
-            pivots.append(start + (end - start) * piece // count)
-            borders.append(np.concatenate([np.arange(pivots[-1], end), border]))
-    parent = np.append(np.arange(1, first[-1] + 1), -1)
-    parent[first[1:-1] - 1] = first[tree.parent[:-1]]
-    borders.append(tree.border[:0])
-    border_start = np.append(0, np.cumsum([len(border) for border in borders]))
-    ends = np.array([*pivots, pivots[-1]])
-    return Tree(tree.nodes, ends, parent, border_start, np.concatenate(borders), int(first[-2]))
+def _two_sets(parent: Ints, costs: Floats) -> Ints:
+    """0 or 1 for each front, or 2 for those above both sets. Parents follow their children."""
+    parents, whole = parent.tolist(), costs.tolist()
+    for front, above in enumerate(parents[:-1]):
+        whole[above] += whole[front]
+    roots, alone = [len(parents) - 1], 0.0
+    best: tuple[float, dict[int, int]] = np.inf, {}
+    for _ in range(_MOST_SPLITS):  # the largest subtree gives way to its children
+        if roots:
+            alone += costs[roots[0]]
+            roots += np.flatnonzero(parent == roots.pop(0)).tolist()
+        roots.sort(key=lambda root: -whole[root])
+        loads, chosen = [0.0, 0.0], {}
+        for root in roots:
+            chosen[root] = int(loads[1] < loads[0])
+            loads[chosen[root]] += whole[root]
+        best = min(best, (alone + max(loads), chosen), key=lambda choice: choice[0])
+    sets = [2] * len(parents)
+    for front in range(len(parents) - 2, -1, -1):
+        sets[front] = best[1].get(front, sets[parents[front]])
+    return np.array(sets)
 
 
 def operations(tree: Tree) -> float:
     """Floating-point operations of the elimination."""
-    return float(operations_by_front(tree).sum())
-
-
-def operations_by_front(tree: Tree) -> Floats:
     k, m = 3.0 * np.diff(tree.pivots), 3.0 * np.diff(tree.border_start)
-    return 2 * k * (k * k / 3 + k * m + m * m)
-
-
-def best_branch(tree: Tree, costs: Floats) -> range:
-    """The subtree that saves most of these costs, if it runs beside the fronts before it."""
-    firsts = list(range(len(tree.parent)))
-    for front, above in enumerate(tree.parent[:-1].tolist()):
-        firsts[above] = min(firsts[above], firsts[front])
-    before = np.append(0.0, np.cumsum(costs))
-    top = int(np.minimum(before[firsts], before[1:] - before[firsts]).argmax())
-    return range(firsts[top], top + 1)
+    return float(k @ (k * k / 3 + k * m + m * m))
 
 
 @leaf_kernel
 def sizes_of(tree: Tree, front: int) -> tuple[int, int]:
-    """Its numbers of pivot unknowns and of border unknowns."""
-    return (
-        3 * (tree.pivots[front + 1] - tree.pivots[front]),
-        3 * (tree.border_start[front + 1] - tree.border_start[front]),
-    )
+    """Its numbers of pivot unknowns, and of all unknowns."""
+    k = 3 * (tree.pivots[front + 1] - tree.pivots[front])
+    return k, k + 3 * (tree.border_start[front + 1] - tree.border_start[front])
 
 
 @kernel
