@@ -14,6 +14,8 @@ _JOINTS: dict[str, tuple[str, Settings]] = {
     "2 x 8 group": (GROUP, {"loading.load_drop": 0.05}),
     "knee": (KNEE, {"loading.slip": 15}),
 }
+# The release ends that plate 50 mm from a hole that the clearance has turned, so 1.2 mm further.
+_FOR_THE_SAME_MESH: dict[str, Settings] = {"moment": {"plate.end_distance": 51.19321625}}
 
 
 def hard(runner: Runner, ranks: int = 1) -> Result:
@@ -22,12 +24,13 @@ def hard(runner: Runner, ranks: int = 1) -> Result:
     for name, (case, settings) in _JOINTS.items():
         settings = {"defaults": 2, **({} if runner.quick else settings)}
         then = runner.run(case, {**settings, RELEASE: release}, ranks, timed=False)
-        now = runner.run(case, settings, ranks, timed=False)
+        now = runner.run(case, {**settings, **_FOR_THE_SAME_MESH.get(name, {})}, ranks, timed=False)
         runs |= {f"{name}, then": then.record(), f"{name}, now": now.record()}
         gains.append(then.seconds / now.seconds)
         figures += [
             Figure(f"{name}: faster than {BASELINE}", gains[-1], "x", at_least=2),
             Figure("time", now.seconds, "s"),
+            Figure("unknowns, difference", abs(_unknowns(now) - _unknowns(then)), "", at_most=0),
             Figure("peak, difference", _apart(then, now, "max_force_N"), "%", at_most=1),
             Figure(
                 "stiffness, difference", _apart(then, now, "stiffness_N_per_mm"), "%", at_most=1
@@ -40,6 +43,10 @@ def hard(runner: Runner, ranks: int = 1) -> Result:
 
 def hard_on_two_ranks(runner: Runner) -> Result:
     return hard(runner, ranks=2)
+
+
+def _unknowns(run: Run) -> int:
+    return int(run.summary["sizes"]["unknowns"])
 
 
 def _apart(then: Run, now: Run, key: str) -> float:

@@ -78,8 +78,8 @@ class Canvas:
 
     def photograph(self, basis: Floats, framed: Floats, depth: float) -> Image.Image:
         """What was added since the last picture, cropped to the points `framed`."""
-        seen = framed @ basis.T
-        low, high = seen.min(axis=0), seen.max(axis=0)
+        seen = basis @ framed.T
+        low, high = seen.min(axis=1), seen.max(axis=1)
         pixel = pixel_size(basis, framed)
         centre = (low + high) / 2 @ basis
         camera = self.plotter.camera
@@ -111,5 +111,5 @@ class Canvas:
 
 def pixel_size(basis: Floats, framed: Floats) -> float:
     """In mm, when the points `framed` just fill the window."""
-    extent = np.ptp(framed @ basis[:2].T, axis=0)
+    extent = np.ptp(basis[:2] @ framed.T, axis=1)
     return float((extent / (np.array([WIDTH, HEIGHT]) - 2 * BORDER)).max())

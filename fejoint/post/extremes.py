@@ -27,7 +27,7 @@ def extremes_of(
     nodes = np.flatnonzero(snapshot.nodes_of(bodies))
     images = [image for image in layout.images() if layout.stands_for(body, image)]
     signed = np.outer([image.sign_of(field.axes) for image in images], values[nodes])
-    drawn = np.unique(view.mesh.cells[view.shown])
+    drawn = np.flatnonzero(np.bincount(view.mesh.cells[view.shown].ravel()))
 
     def found(name: str, value: float) -> Extreme:
         if abs(value) < 1e-9 or (field.colours == "fraction" and value > 1 - 1e-6):
@@ -37,7 +37,7 @@ def extremes_of(
         if len(shown):
             depth = painter.skin.points[shown] @ painter.basis[2]
             best = shown[np.lexsort((-depth, ~view.framed[shown]))][:8].tolist()
-            hidden, _, node = min((painter.hides(k), rank, k) for rank, k in enumerate(best))
+            node, hidden = next(((k, False) for k in best if not painter.hides(k)), (best[0], True))
             image, own = view.images[node // len(values)], node % len(values)
         else:
             row, column = np.argwhere(signed == value)[0]

@@ -37,15 +37,21 @@ class Painter:
         self.flanks = skin.paired()
         self.basis, self.framed = view.basis, skin.points[view.framed] if framed is None else framed
         self.pixel = pixel_size(self.basis, self.framed)
-        window = self.framed @ self.basis[:2].T
-        seen = (skin.points @ self.basis[:2].T)[skin.faces]
-        inside = (seen.max(axis=1) >= window.min(axis=0)) & (seen.min(axis=1) <= window.max(axis=0))
-        self.visible = inside.all(axis=1) & skin.facing(self.basis[2])
-        size = np.median(np.ptp(seen[self.visible], axis=1).max(axis=1)) / self.pixel
+        window = self.basis[:2] @ self.framed.T
+        low, high = self._boxes()
+        inside = (high >= window.min(axis=1)[:, None]) & (low <= window.max(axis=1)[:, None])
+        self.visible = inside.all(axis=0)
+        self.visible[self.visible] = skin.only(self.visible).facing(self.basis[2])
+        size = np.median((high - low).max(axis=0)[self.visible]) / self.pixel
         self.divisions = 2 if size < 16 else 4 if size < 60 else 6
         self.forward = self.pixel * self.basis[2]
         # A fastener that has crushed its way into the timber overlaps it, and goes in front.
         skin.points[np.unique(skin.faces[np.isin(skin.body, fasteners)])] += 0.1 * self.forward
+
+    def _boxes(self) -> tuple[Floats, Floats]:
+        """Each face's lowest and highest place on the screen: (2, faces)."""
+        seen = (self.basis[:2] @ self.skin.points.T).take(self.skin.faces.T, axis=1)
+        return seen.min(axis=1), seen.max(axis=1)
 
     def sample(self, faces: Bools) -> tuple[Floats, Floats]:
         """The values in sight, and the area that each stands for."""
@@ -84,8 +90,8 @@ class Painter:
     def hides(self, node: int) -> bool:
         """Whether a face lies in front of this node."""
         seen = (self.skin.points - self.skin.points[node]) @ self.basis.T
-        corners = seen[self.skin.faces]
-        around = ((corners.min(axis=1) <= 0) & (corners.max(axis=1) >= 0))[:, :2].all(axis=1)
+        (low, high), at = self._boxes(), (self.basis[:2] @ self.skin.points[node])[:, None]
+        around = ((low <= at + 1e-9) & (high >= at - 1e-9)).all(axis=0)
         others = self.skin.only(around & self.visible & (self.skin.faces != node).all(axis=1))
         if not len(others.faces):
             return False
@@ -99,8 +105,8 @@ class Painter:
 
     def pixel_of(self, node: int) -> Floats:
         """In the photograph: from its centre, to the right and downwards."""
-        seen = self.framed @ self.basis[:2].T
-        offset = self.basis[:2] @ self.skin.points[node] - (seen.min(axis=0) + seen.max(axis=0)) / 2
+        seen = self.basis[:2] @ self.framed.T
+        offset = self.basis[:2] @ self.skin.points[node] - (seen.min(axis=1) + seen.max(axis=1)) / 2
         return offset * [1, -1] * self.canvas.fineness / self.pixel
 
     def paint_cut(self, body: int, heights: Floats, colour: ColourScale | str) -> None:
@@ -123,5 +129,5 @@ class Painter:
             self.canvas.add_curves(outline @ flat + depth + 1.5 * self.forward, LINES, 2)
 
     def photograph(self) -> Image.Image:
-        depth = float(np.linalg.norm(np.ptp(self.skin.points, axis=0)))
+        depth = float(np.linalg.norm([np.ptp(along) for along in self.skin.points.T]))
         return self.canvas.photograph(self.basis, self.framed, depth)

@@ -73,7 +73,7 @@ def own_stretches(
         low, high = np.searchsorted(ids[order], [first, last])
         for rank in np.flatnonzero(high > low):
             chosen = order[low[rank] : high[rank]]
-            outgoing[rank][k] = ids[chosen], rows[chosen]
+            outgoing[rank][k] = ids[chosen], rows.take(chosen, axis=0)
     kept, outgoing[comm.rank] = outgoing[comm.rank], {}
     received = [kept, *comm.alltoall(outgoing)]
 
@@ -84,7 +84,7 @@ def own_stretches(
         data[: len(head)] = head
         rows = np.ndarray((count, *shapes[k][1:]), arrays[k][1].dtype, data, len(head))
         for ids, values in (part[k] for part in received if k in part):
-            rows[ids - first_row] = values
+            rows[slice(None) if len(ids) == count else ids - first_row] = values  # sorted
         skipped = first_row * widths[k]
         stretches.append(Stretch(shapes[k], sizes[k], start, data[start - skipped : end - skipped]))
     return stretches

@@ -120,7 +120,7 @@ def _join(a: Ints, c: Ints, b: Ints, beyond: Ints, marks: Ints, held: Ints) -> t
     size = left = common = 0
     for border in (a, c):
         for node in border:  # without branches, which would be mispredicted
-            mark = np.int64(marks[np.uint32(node)])
+            mark = int(np.int64(marks[np.uint32(node)]))
             is_new, held[np.uint64(left)], marks[np.uint32(node)] = 1 - (mark & 1), node, mark | 1
             size, left, common = size + is_new, left + is_new * (mark > 1), common + (mark & 3 == 2)
     for border in (a, b, c):
@@ -149,8 +149,8 @@ def _in_order(starts: Ints, nodes: Ints, parts: Ints, count: int) -> Ints:
     used = np.flatnonzero(first >= 0)
     keys = np.empty(len(used), np.int64)
     for place, node in enumerate(used):
-        group = int(groups[last[node]])
-        while met[group] > first[node]:
-            group = int(above[group])
-        keys[place] = -met[group] * len(parts) - last[node]  # neighbours stay together
+        holder = groups[last[node]]
+        while met[holder] > first[node]:
+            holder = above[holder]
+        keys[place] = -met[holder] * len(parts) - last[node]  # neighbours stay together
     return used[np.argsort(keys)]
