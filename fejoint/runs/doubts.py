@@ -6,10 +6,11 @@ import numpy as np
 
 from fejoint.case.schema import Case
 from fejoint.results.units import load_of, motion_of
-from fejoint.runs.failure import NOTICED, Columns, envelopes
+from fejoint.runs.failure import NOTICED, Columns, envelopes, falls_by
 
 _RISE = 1e-4  # of the force, in the last step that went further
 _RISE_OF_BEAMS = 5e-3  # which never break, and so end on a plateau that hardens a little
+_NEARLY = 0.75  # of `loading.load_drop`
 
 
 def doubts(
@@ -21,6 +22,7 @@ def doubts(
         "crack_at_mirror": _crack_at("mirror", case, curve, steps),
         "still_rising": None if failure.get("ended_the_run") else _still_rising(case, curve),
         "peak_after_crack": _peak_after_crack(curve, failure.get("first_crack_force_N")),
+        "nearly_failed": _nearly_failed(case, curve, steps),
         "coarse_damage": _coarse_damage(case, steps),
     }
     return [{"kind": kind, "text": text} for kind, text in texts.items() if text]
@@ -74,6 +76,25 @@ def _peak_after_crack(curve: Columns, first_crack: float | None) -> str | None:
     return (
         f"The greatest {load.name} comes after a first crack at {load.text(first_crack)}. "
         "The mesh or a slight asymmetry can move it by a tenth, so quote the first crack too."
+    )
+
+
+def _nearly_failed(case: Case, curve: Columns, steps: Columns) -> str | None:
+    """A little more of a fall would have ended the run, with a lower capacity."""
+    force, load, drop = np.abs(curve["force_N"]), load_of(curve), case.loading.load_drop
+    falls = [
+        fall
+        for fall in falls_by(curve, steps, _NEARLY * drop)
+        if fall.end < force.argmax() and force.max() > (1 + NOTICED) * force[fall.start]
+    ]
+    if not falls:
+        return None
+    start, end = min(falls, key=lambda fall: force[fall.end] / force[fall.start])
+    fallen = 100 * (1 - force[end] / force[start])
+    return (
+        f"Before its greatest value, the {load.name} fell by {fallen:.1f} % "
+        f"from {load.text(force[start])}, and loading.load_drop ends a run at {100 * drop:g} %. A "
+        "joint that is hardly different may fail there, so quote that earlier peak too."
     )
 
 

@@ -41,7 +41,8 @@ class _Cracked(NamedTuple):
 def final_failure(case: Case, curve: Columns, steps: Columns) -> Event | None:
     """The fall by `loading.load_drop` that the last step has completed, if it has."""
     last = len(curve["force_N"]) - 1
-    return next((e for e in _falls(curve, steps, case.loading.load_drop) if e.end == last), None)
+    falls = falls_by(curve, steps, case.loading.load_drop)
+    return next((fall for fall in falls if fall.end == last), None)
 
 
 def envelopes(curve: Columns) -> list[tuple[Ints, Floats]]:
@@ -54,7 +55,7 @@ def envelopes(curve: Columns) -> list[tuple[Ints, Floats]]:
     return found
 
 
-def _falls(curve: Columns, steps: Columns, share: float) -> list[Event]:
+def falls_by(curve: Columns, steps: Columns, share: float) -> list[Event]:
     """Each step of an envelope that lies this share below its peak so far, through cracking.
 
     The friction of a slack joint also rises and falls, but it is small and opens no crack.
@@ -72,7 +73,7 @@ def _falls(curve: Columns, steps: Columns, share: float) -> list[Event]:
 
 def _first_crack(case: Case, curve: Columns, steps: Columns) -> Event | None:
     """The first fall of the force by cracking, or else the first d² that stand wide open."""
-    falls = _falls(curve, steps, min(NOTICED, case.loading.load_drop))
+    falls = falls_by(curve, steps, min(NOTICED, case.loading.load_drop))
     force = np.abs(curve["force_N"])
     wide = np.flatnonzero(steps.get("open_area_mm2", 0 * force) > case.fastener.diameter**2)
     if falls and not (len(wide) and wide[0] < falls[0].start):

@@ -6,9 +6,11 @@ from mpi4py import MPI
 
 import numpy as np
 import pytest
+from petsc4py import PETSc
 
 from fejoint import BulkLaw, InterfaceLaw
 from fejoint.case.schema import Solver
+from fejoint.laws.damage import Crack, damage_law
 from fejoint.laws.densification import Densification
 from fejoint.laws.plasticity import hill_form, plastic_law
 from fejoint.laws.traction import TractionLaw
@@ -24,8 +26,7 @@ def warped(points):
 
 
 def dense(system):
-    matrix = system.assemble().convert("dense").getDenseArray().copy()
-    system.close()
+    matrix = system.assemble().convert("dense", PETSc.Mat()).getDenseArray().copy()
     return matrix
 
 
@@ -75,6 +76,30 @@ def test_the_kernels_give_what_dolfinx_assembles_from_the_weak_form(large, own):
     agrees("force", tuned.force, plain.force, 1e-10)
     agrees("state", tuned.bulk.new, plain.bulk.new, 1e-10)
     agrees("stiffness", dense(tuned), dense(plain), 1e-7)  # the tuned tangents are singles
+
+
+def test_the_kernels_crack_wood_as_the_plain_path_does():
+    """Through trials that are dropped, and steps that leave some of the points whole."""
+    hill = plastic_law(SPRUCE, hill_form((36, 4.3, 4.3), (2, 7, 7)), 36, 100)
+    hill = hill._replace(densification=Densification(0.02, 400.0))
+    damage = damage_law(hill, Crack(24, 72, 60, 540), Crack(0.7, 6.9, 0.28, 1.0), 2.0)
+    wood = Material(hill, Kinematics.COROTATED, Grain(30, (0, -3, -2)), damage)
+    specimen = rig(joined(block([0, 1, 2, 3], [0, 1], [0, 1], warped)), [])
+    tuned, plain = (
+        System(Space(MPI.COMM_SELF, Problem(specimen, [wood], [], 1.0, Solver(method=method))))
+        for method in ("reuse", "fresh")
+    )
+    shape, shares = np.random.default_rng(1).normal(size=tuned.u.shape), []
+    for sizes in ([1e-5, 1e-2, 1e-5], [1e-5, 2e-4], [-1e-4], [1e-2]):
+        for system in (tuned, plain):
+            system.begin_step(system.travel + 1, sizes[0] * shape, system.tightening)
+            assert all(system.evaluate(size * shape) for size in sizes)
+        agrees("force", tuned.force, plain.force, 1e-8)
+        assert tuned.bulk.new == pytest.approx(plain.bulk.new, rel=1e-7, abs=1e-9)
+        agrees("stiffness", dense(tuned), dense(plain), 1e-6)
+        shares.append(tuned.bulk.new.any(axis=2).mean())
+        tuned.commit(), plain.commit()
+    assert 0 == shares[0] < shares[1] < 0.9 < shares[-1]
 
 
 @pytest.mark.parametrize("method", ["reuse", "fresh"])

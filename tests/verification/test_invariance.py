@@ -97,12 +97,23 @@ def test_a_run_that_ends_too_soon_or_smears_its_cracks_says_so(solve):
     assert "coarse_damage" in kinds(solve(early | {"timber.fracture.model": "damage"}))
 
 
-def test_a_peak_after_the_first_crack_is_in_doubt():
-    case = fejoint.load_case(PAIR)
-    curve = {"force_N": np.array([0, 9e3, 8e3, 10e3, 7e3]), "slip_mm": np.arange(5.0)}
-    for first, expected in ((9e3, ["peak_after_crack"]), (10e3, [])):
-        found = doubts(case, curve, {}, {"ended_the_run": True, "first_crack_force_N": first})
-        assert [doubt["kind"] for doubt in found] == expected
+@pytest.mark.parametrize(
+    ("forces", "first_crack", "expected"),
+    [
+        ([0, 9, 8, 10, 7], 9, ["peak_after_crack"]),
+        ([0, 9, 8, 10, 7], 10, []),
+        ([0, 9, 7.3, 10, 7], 9, ["peak_after_crack", "nearly_failed"]),
+        ([0, 9, 7.3, 9.1, 7], 9, []),
+    ],
+)
+def test_a_peak_after_a_crack_or_a_deep_fall_is_in_doubt(forces, first_crack, expected):
+    rising = np.arange(5.0)
+    curve = {"force_N": 1e3 * np.array(forces), "slip_mm": rising, "displacement_mm": rising}
+    failure = {"ended_the_run": True, "first_crack_force_N": 1e3 * first_crack}
+    case = fejoint.load_case(PAIR, {"loading.load_drop": 0.2})
+    found = doubts(case, curve, {"crack_area_mm2": rising}, failure)
+    assert [doubt["kind"] for doubt in found] == expected
+    assert all("fell by 18.9 % from 9 kN" in doubt["text"] for doubt in found[1:])
 
 
 def test_a_flaw_weakens_the_end_gradually(solve):

@@ -177,7 +177,7 @@ class Newton:
         """One digit, or what the tolerance needs: contact and cracks would spoil a second."""
         if self.linear.method == "fresh":
             return 1e-4
-        return min(max(0.5 * self.settings.tolerance * self._scale / self._norms[-1], 0.1), 0.5)
+        return min(max(0.8 * self.settings.tolerance * self._scale / self._norms[-1], 0.1), 0.5)
 
     def _search(self, direction: Floats, residual: Floats) -> float:
         """A step length at which the residual does little work along the direction.
