@@ -46,6 +46,8 @@ def _serve() -> None:
     with style.chart("Slip (mm)", "Force (kN)") as axes:
         page.render_page("", [page.Section("", [page.Image.of_figure(axes.figure)])])
     with renderer_standing_by():
+        import scipy.optimize  # noqa: F401  # for the design rules
+
         if folder := received_folder():
             build_report(RunFolder(folder), pictures=True, fork=True)
     os._exit(0)
