@@ -15,8 +15,6 @@ from fejoint.support.stopwatch import Stopwatch
 
 _CURVE_ERROR = 0.03  # a step's force may miss its linear prediction by this share of the peak
 _BOND_ERROR = 0.02  # the same, from the peak, while a bond softens
-_BELOW_PEAK = 0.995
-_LONGEST_JUMP = 20  # in the cracks' shortest steps: a longer one would change their path
 REACH = 0.01  # mm: a first prediction takes narrower gaps as closed
 _CUTS = 7  # halvings of the first step before the run gives up
 
@@ -164,14 +162,7 @@ class StepControl[S: Equations, N: Iteration]:
         predicted = system.converged + change
         with self.stopwatch("pairing"):
             system.begin_step(travel, predicted, system.tightening)
-        return self.newton.solve(predicted, patient=self._is_shortest(step) or self._may_jump(step))
-
-    def _may_jump(self, step: float) -> bool:
-        """Whether cracks may run within this step, since the capacity cannot lie in it."""
-        at = self.position
-        rise = at.last_force * step / at.last_travel if at.last_travel * step > 0 else np.inf
-        is_below_peak = max(abs(at.force), abs(at.force + rise)) < _BELOW_PEAK * at.peak
-        return is_below_peak and abs(step) < _LONGEST_JUMP * self.schedule.crack_step
+        return self.newton.solve(predicted, patient=self._is_shortest(step))
 
     def _is_shortest(self, step: float) -> bool:
         """Whether cracks are no reason to shorten this step."""

@@ -164,7 +164,7 @@ class Newton:
     def _firm(self, firmness: float) -> bool:
         """Where cracks spoil Newton's direction, a firmer tangent leads downhill (Levenberg).
 
-        At the peak, unstable planes are left to end the iteration: a shorter step will be better.
+        Unless patient, unstable planes are left to end the iteration: a shorter step is better.
         """
         self._firmness = firmness
         return self.system.firm_cracks(firmness, planes=self._is_patient)
