@@ -38,7 +38,8 @@ class Painter:
         self.basis, self.framed = view.basis, skin.points[view.framed] if framed is None else framed
         self.pixel = pixel_size(self.basis, self.framed)
         window = self.basis[:2] @ self.framed.T
-        low, high = self._boxes()
+        seen = (self.basis[:2] @ skin.points.T).take(skin.faces.T, axis=1)
+        low, high = self._boxes = seen.min(axis=1), seen.max(axis=1)  # on the screen: (2, faces)
         inside = (high >= window.min(axis=1)[:, None]) & (low <= window.max(axis=1)[:, None])
         self.visible = inside.all(axis=0)
         self.visible[self.visible] = skin.only(self.visible).facing(self.basis[2])
@@ -47,11 +48,6 @@ class Painter:
         self.forward = self.pixel * self.basis[2]
         # A fastener that has crushed its way into the timber overlaps it, and goes in front.
         skin.points[np.unique(skin.faces[np.isin(skin.body, fasteners)])] += 0.1 * self.forward
-
-    def _boxes(self) -> tuple[Floats, Floats]:
-        """Each face's lowest and highest place on the screen: (2, faces)."""
-        seen = (self.basis[:2] @ self.skin.points.T).take(self.skin.faces.T, axis=1)
-        return seen.min(axis=1), seen.max(axis=1)
 
     def sample(self, faces: Bools) -> tuple[Floats, Floats]:
         """The values in sight, and the area that each stands for."""
@@ -90,7 +86,7 @@ class Painter:
     def hides(self, node: int) -> bool:
         """Whether a face lies in front of this node."""
         seen = (self.skin.points - self.skin.points[node]) @ self.basis.T
-        (low, high), at = self._boxes(), (self.basis[:2] @ self.skin.points[node])[:, None]
+        (low, high), at = self._boxes, (self.basis[:2] @ self.skin.points[node])[:, None]
         around = ((low <= at + 1e-9) & (high >= at - 1e-9)).all(axis=0)
         others = self.skin.only(around & self.visible & (self.skin.faces != node).all(axis=1))
         if not len(others.faces):

@@ -14,6 +14,7 @@ from fejoint.solver.tuned.frontal.factor import Factor
 from fejoint.solver.tuned.frontal.ordering import improved_order
 from fejoint.solver.tuned.frontal.substitution import Memory
 from fejoint.solver.tuned.frontal.tree import Tree, analyse, operations
+from fejoint.support.shape_functions import BY_NODE_COUNT
 from fejoint.support.stopwatch import Stopwatch
 
 _STALE_ORDER = 0.15  # nodes are dissected anew once couplings have added this share of operations
@@ -103,10 +104,11 @@ class Substructures:
             if operations(tree) <= (1 + _STALE_ORDER) * self._operations:
                 return tree
         cells = self._bulk.cell_nodes
-        corners = cells[:, : 8 if cells.shape[1] == 27 else 4]
+        corners = cells[:, : BY_NODE_COUNT[cells.shape[1]].corner_count]
         start = np.setdiff1d(np.append(corners, self.space.screw_nodes), shared)
         if len(start):
-            start = start[_nested_dissection((elements[:, start].T @ elements[:, start]).tocsr())]
+            coarse = elements[:, start]
+            start = start[_nested_dissection((coarse.T @ coarse).tocsr())]
         self._order = improved_order(elements, start, shared, _FIRST_SWEEPS)
         tree = analyse(elements, self._order, shared)
         self._operations = operations(tree)
